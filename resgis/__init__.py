@@ -1,0 +1,1 @@
+"""Plan the earthquake resilience of road networks."""

@@ -1,0 +1,1 @@
+"""Bridge inventories, and matching their structures to links."""

@@ -1,0 +1,1 @@
+"""Fragility, damage samples, and the time and cost of repair."""

@@ -1,0 +1,16 @@
+"""Distances on the globe."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resgis.arrays import Floats
+
+WGS84 = "EPSG:4326"
+EARTH_RADIUS_KM = 6371.0
+
+
+def great_circle_km(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLike) -> Floats:
+    """Distance on a sphere between points in degrees. The arguments broadcast."""
+    x1, y1, x2, y2 = (np.radians(np.asarray(v, dtype=float)) for v in (lon1, lat1, lon2, lat2))
+    haversine = np.sin((y2 - y1) / 2) ** 2 + np.cos(y1) * np.cos(y2) * np.sin((x2 - x1) / 2) ** 2
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0))))

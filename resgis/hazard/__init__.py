@@ -1,0 +1,1 @@
+"""Shaking and other intensities at each site, with their scatter."""

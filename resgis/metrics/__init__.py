@@ -1,0 +1,1 @@
+"""Independent pathways, the metrics built on them, and access to facilities."""

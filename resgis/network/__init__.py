@@ -1,0 +1,1 @@
+"""The road graph, and the places and facilities on it."""

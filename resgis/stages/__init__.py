@@ -1,0 +1,1 @@
+"""The three decision problems: retrofit, emergency response and recovery."""

@@ -1,0 +1,53 @@
+"""The study's [metrics] and [retrofit] tables."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from resgis.study.section import InputPath, Section
+
+
+class MetricsSection(Section):
+    """How pathways are weighed."""
+
+    length_weight: float = Field(
+        0.5, ge=0, le=1, description="In WIPW, the weight u of length against traffic."
+    )
+
+
+class RetrofitSection(Section):
+    """Stage I: which bridges to strengthen, and which roads to build."""
+
+    metric: Literal["ripw", "wipw"] = Field("ripw", description="What the plans maximize.")
+    budget: float | None = Field(
+        None, ge=0, description="The money there is. Without it, the knee of the front is chosen."
+    )
+    reliability_after: float = Field(
+        0.99, ge=0, le=1, description="A retrofit raises reliability to this, and never lowers it."
+    )
+    strength_factor: float | None = Field(
+        None,
+        ge=1,
+        description="In place of `reliability_after`: a retrofit multiplies fragility medians by this.",
+    )
+    cost_share: float = Field(
+        0.2,
+        gt=0,
+        description="Where no `retrofit_cost` is given, it is this share of the replacement cost.",
+    )
+    include: list[str] = Field([], description="Ids of bridges that every plan retrofits.")
+    exclude: list[str] = Field([], description="Ids of bridges that no plan retrofits.")
+    new_roads: InputPath | None = Field(
+        None,
+        description="Table of candidate roads: id, from, to, cost, and optionally length_km, adt, "
+        "oneway and group. A plan builds at most one road of a group.",
+    )
+    projects: Literal["both", "bridges", "roads"] = Field(
+        "both", description="Whether plans draw on retrofits, new roads or both."
+    )
+    method: Literal["auto", "exact", "search", "nsga2"] = Field(
+        "auto",
+        description="`exact` tries every plan, `search` is the seeded search with a bound, and "
+        "`nsga2` is the dissertation's plain NSGA-II. `auto` is exact up to 24 candidates.",
+    )
+    effort: float = Field(1, gt=0, description="Multiplies the number of search steps.")

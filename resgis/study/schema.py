@@ -1,0 +1,29 @@
+"""The study file as a whole."""
+
+from pydantic import Field
+
+from resgis.study.earthquake import DamageSection, HazardSection, UncertaintySection
+from resgis.study.inventory import BridgesSection
+from resgis.study.response import EmergencySection, RecoverySection
+from resgis.study.retrofit import MetricsSection, RetrofitSection
+from resgis.study.roads import FacilitiesSection, NetworkSection, PlacesSection
+from resgis.study.section import Section
+
+
+class Study(Section):
+    """Everything that defines a study. Its attributes are the tables of the study file."""
+
+    title: str | None = Field(None, description="The heading of the report.")
+    credit: str | None = Field(None, description="Who the data come from, printed under each map.")
+    seed: int = Field(1, ge=0, description="The same study and seed give the same numbers.")
+    network: NetworkSection
+    bridges: BridgesSection
+    facilities: FacilitiesSection = Field(default_factory=FacilitiesSection)
+    places: PlacesSection = Field(default_factory=PlacesSection)
+    hazard: HazardSection | None = None
+    damage: DamageSection = Field(default_factory=DamageSection)
+    uncertainty: UncertaintySection = Field(default_factory=UncertaintySection)
+    metrics: MetricsSection = Field(default_factory=MetricsSection)
+    retrofit: RetrofitSection = Field(default_factory=RetrofitSection)
+    emergency: EmergencySection = Field(default_factory=EmergencySection)
+    recovery: RecoverySection = Field(default_factory=RecoverySection)

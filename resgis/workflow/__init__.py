@@ -1,0 +1,1 @@
+"""Joins the steps as a study file asks."""

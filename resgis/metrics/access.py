@@ -1,0 +1,116 @@
+"""Minutes to the nearest facility, by re-routing around closed bridges."""
+
+import numpy as np
+
+from resgis.arrays import Bools, Floats, Ints, kernel
+from resgis.metrics.shortest import UNITS, UNREACHED, grow_tree, trees_to, whole_units
+from resgis.metrics.system import System
+from resgis.notes import Progress, no_progress
+from resgis.parallel import Workers, spans
+
+_EVENTS_IN_BLOCK = 128
+
+
+def minutes_to_facility(
+    system: System,
+    closed: Bools | None = None,
+    *,
+    workers: Workers | None = None,
+    progress: Progress = no_progress,
+) -> Floats:
+    """The driving minutes from each place to its nearest facility, by any open route.
+
+    Parameters
+    ----------
+    closed
+        Which bridges are closed: one row, or a row for each event. By default none.
+
+    Returns
+    -------
+    A value for each place (and each event), infinite where the place is cut off.
+    """
+    events = np.zeros(len(system.bridge_ids), bool) if closed is None else np.asarray(closed, bool)
+    if events.shape[-1] != len(system.bridge_ids):
+        raise ValueError(f"Say for each of {len(system.bridge_ids)} bridges whether it is closed.")
+    if events.ndim == 1:
+        return np.asarray(_minutes(system, events[np.newaxis])[0])
+    blocks = [events[start:stop] for start, stop in spans(len(events), _EVENTS_IN_BLOCK)]
+    found = (workers or Workers()).map(
+        _minutes, system, blocks, step="Routing to facilities", progress=progress
+    )
+    return np.concatenate([np.empty((0, len(system.place_ids))), *found])
+
+
+def single_closures(system: System, *, workers: Workers) -> tuple[Floats, Floats]:
+    """For each bridge closed alone: the people cut off, and the person-minutes added for others."""
+    nothing = np.zeros(len(system.tail), dtype=bool)
+    _, onward = trees_to(
+        system.incoming, whole_units(system.minutes), system.facility_nodes, nothing
+    )
+    # Only a bridge on somebody's quickest route can change anything.
+    used = nothing.copy()
+    nodes = np.unique(system.place_nodes)
+    while len(nodes := nodes[onward[nodes] >= 0]):
+        nodes = nodes[~used[onward[nodes]]]
+        links = onward[nodes]
+        used[links] = True
+        nodes = np.unique(nodes ^ system.tail[links] ^ system.head[links])
+    bridges = np.unique(system.link_bridges[used[system.carried_links]])
+    losses = np.zeros((len(system.bridge_ids), 2))
+    blocks = [bridges[start:stop] for start, stop in spans(len(bridges), _EVENTS_IN_BLOCK)]
+    for block, loss in zip(blocks, workers.map(_close_each, system, blocks), strict=True):
+        losses[block] = loss
+    return losses[:, 0], losses[:, 1]
+
+
+def access_lost(minutes: Floats, before: Floats) -> tuple[Bools, Floats]:
+    """Which places an event cuts off, and the minutes it adds (NaN where no facility is reached)."""
+    reached = np.isfinite(minutes)
+    added = np.subtract(minutes, before, out=np.full(minutes.shape, np.nan), where=reached)
+    return ~reached & np.isfinite(before), added
+
+
+def _close_each(system: System, bridges: Ints) -> Floats:
+    closed = bridges[:, np.newaxis] == np.arange(len(system.bridge_ids))
+    cut_off, added = access_lost(_minutes(system, closed), minutes_to_facility(system))
+    people = system.population
+    return np.column_stack([(cut_off * people).sum(axis=1), np.nansum(added * people, axis=1)])
+
+
+def _minutes(system: System, closed: Bools) -> Floats:
+    units = _costs_by_event(
+        *system.incoming,
+        whole_units(system.minutes),
+        system.facility_nodes.astype(np.int32),
+        system.place_nodes.astype(np.int32),
+        system.carried_links,
+        system.link_bridges.astype(np.int32),
+        np.array(closed, order="C"),
+    )
+    return np.where(units < UNREACHED, units / UNITS, np.inf)
+
+
+@kernel
+def _costs_by_event(
+    start: Ints,
+    node: Ints,
+    link: Ints,
+    units: Ints,
+    facilities: Ints,
+    places: Ints,
+    carried_links: Ints,
+    link_bridges: Ints,
+    closed: Bools,
+) -> Ints:
+    costs = np.empty((len(closed), len(places)), dtype=np.int64)
+    cost = np.empty(len(start) - 1, dtype=np.int64)
+    onward = np.empty(len(start) - 1, dtype=np.int32)
+    heap = np.empty(len(link) + len(facilities) + 2, dtype=np.int64)
+    for event in range(len(closed)):
+        blocked = np.zeros(len(units), dtype=np.bool_)
+        for k in range(len(link_bridges)):
+            blocked[carried_links[k]] |= closed[event, link_bridges[k]]
+        grow_tree(start, node, link, units, facilities, blocked, cost, onward, heap)
+        for place in range(len(places)):
+            costs[event, place] = cost[places[place]]
+    return costs

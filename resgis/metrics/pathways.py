@@ -1,0 +1,261 @@
+"""The pathways between all places, merged into the terms that every metric shares."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from resgis.arrays import Bools, Floats, Ints, kernel
+from resgis.errors import InputError
+from resgis.metrics.flow import MaxFlow
+from resgis.metrics.polynomial import Polynomial
+from resgis.metrics.search import Routes, Search
+from resgis.metrics.sets import DistinctRows, with_room
+from resgis.metrics.shortest import UNITS, cost_to_nearest
+from resgis.metrics.system import System
+from resgis.notes import Progress, no_progress
+from resgis.parallel import Workers, spans
+
+METRICS = ("ripw", "eipw", "tipw", "wipw")
+_PAIRS_IN_BLOCK = 4000
+
+
+class _Found(NamedTuple):
+    """The pathways of a block of targets. ``weights`` has a column each for RIPW to WIPW."""
+
+    origin: Ints
+    start: Ints
+    bridges: Ints
+    weights: Floats
+    flows: Ints
+    routes: Routes | None
+
+
+@dataclass(frozen=True)
+class Pathways:
+    """Independent pathways, with those from one origin over the same bridges merged.
+
+    Entry e belongs to ``system.origins[origin[e]]`` and to the term ``term[e]``. Its row of
+    ``weights`` sums, over its pathways: 1; 1 if it ends at a facility; T'; and L'.
+    """
+
+    system: System
+    start: Ints
+    bridges: Ints
+    origin: Ints
+    term: Ints
+    weights: Floats
+    flows: Ints
+    length_weight: float = 0.5
+    _routes: tuple[Routes, Ints] | None = field(default=None, repr=False)
+
+    def polynomial(self, metric: str) -> Polynomial:
+        """The network's "ripw", "eipw", "tipw" or "wipw" as a function of the bridges."""
+        shares = self.origin_shares(metric)[self.origin] * self._entry_weights(metric)
+        coefficients = np.bincount(self.term, shares, len(self.start) - 1).astype(float)
+        return Polynomial(len(self.system.bridge_ids), self.start, self.bridges, coefficients)
+
+    def by_origin(self, metric: str, term_values: Floats) -> Floats:
+        """The metric at each of ``system.origins``. EIPW is NaN at a facility."""
+        worth = self._entry_weights(metric) * term_values[self.term]
+        values = np.bincount(self.origin, worth, len(self.system.origins)).astype(float)
+        if metric == "eipw":
+            values[self._is_facility | ~self._is_facility.any()] = np.nan
+        return values
+
+    def origin_shares(self, metric: str) -> Floats:
+        """Each origin's share in the network's metric."""
+        shares = np.ones(len(self.system.origins))
+        if metric == "eipw":
+            shares = ~self._is_facility * float(self._is_facility.any())
+        elif metric == "wipw":
+            shares = self._closeness
+        return np.asarray(shares / (shares.sum() or 1))
+
+    @property
+    def ipw_max(self) -> float:
+        """The mean over ordered pairs of the most link-disjoint routes there are."""
+        n = len(self.system.origins)
+        return float(self.flows.sum() / max(n * (n - 1), 1))
+
+    def with_traffic(self, adt: Floats) -> "Pathways":
+        """The same pathways under other traffic. They must have been found with ``keep_routes``."""
+        if self._routes is None:
+            raise InputError("Traffic can only be changed after find_pathways(keep_routes=True).")
+        routes, entry = self._routes
+        weights = self.weights.copy()
+        weights[:, 2] = np.bincount(entry, _traffic_weights(routes, adt), len(weights))
+        return replace(self, weights=weights)
+
+    def _entry_weights(self, metric: str) -> Floats:
+        if metric not in METRICS:
+            raise InputError(f"Unknown metric {metric!r}: choose from {', '.join(METRICS)}.")
+        if metric == "eipw":
+            return np.asarray(self.weights[:, 1] / max(self._is_facility.sum(), 1))
+        if metric == "wipw":
+            u = self.length_weight
+            weights = u * self.weights[:, 3] + (1 - u) * self.weights[:, 2]
+        else:
+            weights = self.weights[:, METRICS.index(metric)]
+        return np.asarray(weights / max(len(self.system.origins) - 1, 1))
+
+    @cached_property
+    def _is_facility(self) -> Bools:
+        return np.isin(self.system.origins, self.system.facility_nodes)
+
+    @cached_property
+    def _closeness(self) -> Floats:
+        system = self.system
+        if not len(system.facility_nodes):
+            return np.ones(len(system.origins))
+        nothing = np.zeros(len(system.tail), dtype=bool)
+        km = cost_to_nearest(system.incoming, system.length_km, system.facility_nodes, nothing)
+        return np.asarray(1 / np.maximum(km[system.origins], 1))
+
+
+def find_pathways(
+    system: System,
+    *,
+    length_weight: float = 0.5,
+    keep_routes: bool = False,
+    workers: Workers | None = None,
+    progress: Progress = no_progress,
+) -> Pathways:
+    """Find the independent pathways between every two places or facilities.
+
+    For each ordered pair, take the shortest route by length, remove its links, and repeat until
+    no route is left (Zhang 2017, chapter 2). A pathway is worth X, the product of its bridges'
+    values. RIPW is the mean over pairs of the sum of X, and IPW is RIPW with every bridge at 1.
+
+    Parameters
+    ----------
+    length_weight
+        In WIPW, the weight u of a pathway's length against its traffic.
+    keep_routes
+        Keep every pathway's links, which ``with_traffic`` needs. Memory then grows with the pairs.
+
+    Examples
+    --------
+    >>> import resgis
+    >>> system = resgis.run(resgis.example("community"), stages=[]).system
+    >>> ripw = resgis.find_pathways(system).polynomial("ripw")
+    >>> ripw(1.0) > ripw(0.9) > ripw(0.0)
+    True
+    """
+    shared = system, Search.on(system), MaxFlow.on(system), keep_routes
+    blocks = (workers or Workers()).map(
+        _search_block, shared, _target_blocks(system), step="Finding pathways", progress=progress
+    )
+    return replace(_merge(system, blocks), length_weight=length_weight)
+
+
+def rerouted_ipw(
+    system: System, closed: Bools, *, workers: Workers, progress: Progress = no_progress
+) -> float:
+    """IPW searched afresh without the links of the closed bridges."""
+    shared = system.origins, Search.on(system, system.blocked_links(closed))
+    counts = workers.map(
+        _count_block, shared, _target_blocks(system), step="Re-routing", progress=progress
+    )
+    n = len(system.origins)
+    return sum(counts) / max(n * (n - 1), 1)
+
+
+def _target_blocks(system: System) -> list[tuple[int, int]]:
+    n = len(system.origins)
+    return spans(n, max(1, _PAIRS_IN_BLOCK // max(n, 1)))
+
+
+def _count_block(shared: tuple[Ints, Search], block: tuple[int, int]) -> int:
+    origins, search = shared
+    return sum(int(search.routes(origins, t).counts.sum()) for t in origins[slice(*block)])
+
+
+def _search_block(shared: tuple[System, Search, MaxFlow, bool], block: tuple[int, int]) -> _Found:
+    system, search, max_flow, keep_routes = shared
+    origins, targets = system.origins, system.origins[slice(*block)]
+    each = [search.routes(origins, target) for target in targets]
+    flows = np.sum(
+        [max_flow.counts(origins, *found) for found in zip(targets, each, strict=True)], 0
+    )
+    routes = _joined(each)
+    pair = np.repeat(np.arange(len(routes.counts)), routes.counts)
+    km = np.add.reduceat(search.units[routes.links], routes.start[:-1]) / UNITS
+    weights = np.column_stack(
+        [
+            np.ones(len(pair)),
+            np.isin(targets, system.facility_nodes)[pair // len(origins)],
+            _traffic_weights(routes, system.adt),
+            _relative(1 / km, routes.counts),
+        ]
+    )
+    carried = system.link_start.astype(np.int64), system.link_bridges.astype(np.int32)
+    room = int(np.diff(system.link_start)[routes.links].sum())
+    start, bridges = _bridge_sets(routes.start, routes.links, *carried, room)
+    return _Found(
+        pair % len(origins), start, bridges, weights, flows, routes if keep_routes else None
+    )
+
+
+def _joined(parts: list[Routes]) -> Routes:
+    sizes = np.concatenate([[0], *(np.diff(part.start) for part in parts)])
+    counts = np.concatenate([part.counts for part in parts])
+    return Routes(counts, np.cumsum(sizes), np.concatenate([part.links for part in parts]))
+
+
+def _traffic_weights(routes: Routes, adt: Floats) -> Floats:
+    return _relative(np.minimum.reduceat(adt[routes.links], routes.start[:-1]), routes.counts)
+
+
+def _relative(values: Floats, counts: Ints) -> Floats:
+    """Each pathway's value over the mean of its pair's; 1 where they are all zero."""
+    pair = np.repeat(np.arange(len(counts)), counts)
+    mean = np.bincount(pair, values, len(counts))[pair] / counts[pair]
+    return np.divide(values, mean, out=np.ones(len(values)), where=mean > 0)
+
+
+def _merge(system: System, blocks: Iterable[_Found]) -> Pathways:
+    terms, entries = DistinctRows(), DistinctRows()
+    weights = np.zeros((0, len(METRICS)))
+    flows = np.zeros(len(system.origins), dtype=np.int64)
+    kept_routes, kept_entries = [], []
+    for found in blocks:
+        keys = np.column_stack([found.origin, terms.add(found.start, found.bridges)])
+        entry = entries.add(np.arange(0, keys.size + 1, 2), keys.ravel())
+        weights = with_room(weights, entries.count)
+        np.add.at(weights, entry, found.weights)
+        flows += found.flows
+        if found.routes is not None:
+            kept_routes.append(found.routes)
+            kept_entries.append(entry)
+    origin, term = entries.items.reshape(-1, 2).T
+    kept = (_joined(kept_routes), np.concatenate(kept_entries)) if kept_routes else None
+    merged = terms.start, terms.items, origin, term, weights[: entries.count]
+    return Pathways(system, *merged, flows, _routes=kept)
+
+
+@kernel
+def _bridge_sets(
+    route_start: Ints, route_links: Ints, link_start: Ints, link_bridges: Ints, room: int
+) -> tuple[Ints, Ints]:
+    """The distinct bridges of each route, sorted."""
+    start = np.zeros(len(route_start), dtype=np.int64)
+    bridges = np.empty(room, dtype=np.int32)
+    for route in range(len(start) - 1):
+        first = end = start[route]
+        for step in range(route_start[route], route_start[route + 1]):
+            link = route_links[step]
+            for k in range(link_start[link], link_start[link + 1]):
+                bridge, place = link_bridges[k], end
+                while place > first and bridges[place - 1] > bridge:
+                    place -= 1
+                if place > first and bridges[place - 1] == bridge:
+                    continue
+                for moved in range(end, place, -1):
+                    bridges[moved] = bridges[moved - 1]
+                bridges[place] = bridge
+                end += 1
+        start[route + 1] = end
+    return start, bridges[: start[-1]]

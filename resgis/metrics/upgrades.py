@@ -1,0 +1,245 @@
+"""A metric as a function of which bridges are upgraded (retrofitted, or repaired)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from resgis.arrays import Bools, Floats, Ints, kernel
+from resgis.metrics.lanes import both, mass, pack, without
+from resgis.metrics.polynomial import Polynomial
+
+Lanes = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Upgrades:
+    """The expected metric for any set of upgraded bridges. It is monotone and supermodular.
+
+    A row of lanes holds either one number for each scenario, or one bit for each sample.
+    ``full[t]`` is term t with every bridge upgraded, and ``keep[b]`` is the share of a term that
+    is left when bridge b goes without its upgrade.
+    """
+
+    start: Ints
+    bridges: Ints
+    coefficients: Floats
+    full: Lanes
+    keep: Lanes
+
+    @classmethod
+    def of_values(
+        cls, metric: Polynomial, before: Floats, after: Floats, weights: Floats | None = None
+    ) -> "Upgrades":
+        """From each bridge's value before and after: one row, or a row per weighted scenario."""
+        low, high = (np.array(np.atleast_2d(x).T, dtype=float, order="C") for x in (before, after))
+        unit = np.ones(low.shape[1]) if weights is None else np.array(weights, dtype=float)
+        keep = np.divide(low, high, out=np.ones_like(low), where=high > 0)
+        full = _term_lanes(metric.start, metric.bridges, high, unit)
+        return cls(metric.start, metric.bridges, metric.coefficients, full, keep)
+
+    @classmethod
+    def of_samples(cls, metric: Polynomial, before: Bools, after: Bools) -> "Upgrades":
+        """From which bridges survive each sample (samples by bridges), as they are and upgraded."""
+        unit = pack(np.ones((len(before), 1), dtype=bool))[0]
+        full = _term_lanes(metric.start, metric.bridges, pack(after), unit)
+        coefficients = metric.coefficients / len(before)
+        return cls(metric.start, metric.bridges, coefficients, full, pack(before))
+
+    @property
+    def n_bridges(self) -> int:
+        return len(self.keep)
+
+    def value(self, chosen: Bools) -> float:
+        """The metric with these bridges upgraded."""
+        return _value(self.start, self.bridges, self.coefficients, self.full, self.keep, chosen)
+
+    def chain(self, order: Ints) -> Floats:
+        """What each bridge adds when they are upgraded in this order, indexed by bridge."""
+        first, terms = self._terms_of_bridges
+        return _chain(first, terms, self.coefficients, self.full, self.keep, order.astype(np.int64))
+
+    def flips(self, chosen: Bools) -> Floats:
+        """What each bridge's upgrade is worth, given which of the others are chosen."""
+        terms = self.start, self.bridges, self.coefficients, self.full
+        return _flips(*terms, self.keep, chosen, _one(self.keep))
+
+    def among(self, free: Ints, upgraded: Bools) -> "Upgrades":
+        """The function of the bridges ``free`` (rising), the others being settled as ``upgraded``."""
+        if len(free) == self.n_bridges:
+            return self
+        number = np.full(self.n_bridges, -1, dtype=np.int32)
+        number[free] = np.arange(len(free))
+        renumbered = number[self.bridges]
+        left_weak = (renumbered < 0) & ~upgraded[self.bridges]
+        everything = np.full(self.keep.shape[1], _one(self.keep), dtype=self.keep.dtype)
+        left = _term_lanes(*self._select(left_weak, self.bridges), self.keep, everything)
+        full = self.full * left if self.full.dtype == float else self.full & left
+        start, bridges = self._select(renumbered >= 0, renumbered)
+        return Upgrades(start, bridges, self.coefficients, full, self.keep[free])
+
+    def table(self) -> Floats:
+        """The value of all 2^B sets of upgrades; bit b of the index stands for bridge b."""
+        if self.full.dtype != float:
+            values = _needs(self.start, self.bridges, self.coefficients, self.full, self.keep)
+            _spread_to_subsets(values, np.zeros(self.n_bridges))
+            return values
+        term = np.repeat(np.arange(len(self.coefficients)), np.diff(self.start))
+        masks = np.bincount(term, 2.0**self.bridges, len(self.coefficients)).astype(np.int64)
+
+        def scenario(lane: int) -> Floats:
+            values = np.zeros(1 << self.n_bridges)
+            np.add.at(values, masks, self.coefficients * self.full[:, lane])
+            _spread_to_subsets(values, self.keep[:, lane].copy())
+            return values
+
+        total = scenario(0)
+        for lane in range(1, self.full.shape[1]):
+            total += scenario(lane)
+        return total
+
+    def _select(self, entries: Bools, names: Ints) -> tuple[Ints, Ints]:
+        return np.concatenate([[0], np.cumsum(entries)])[self.start], names[entries]
+
+    @cached_property
+    def _terms_of_bridges(self) -> tuple[Ints, Ints]:
+        first = np.concatenate([[0], np.cumsum(np.bincount(self.bridges, None, self.n_bridges))])
+        return first, _transpose(self.start, self.bridges, first)
+
+
+def _one(lanes: Lanes) -> Any:
+    return 1.0 if lanes.dtype == float else ~np.uint64(0)
+
+
+@kernel
+def _transpose(start: Ints, bridges: Ints, first: Ints) -> Ints:
+    terms = np.empty(len(bridges), dtype=np.int32)
+    filled = first.copy()
+    for term in range(len(start) - 1):
+        for k in range(start[term], start[term + 1]):
+            terms[filled[bridges[k]]] = term
+            filled[bridges[k]] += 1
+    return terms
+
+
+@kernel
+def _term_lanes(start: Ints, bridges: Ints, x: Lanes, unit: Lanes) -> Lanes:
+    lanes = np.empty((len(start) - 1, len(unit)), dtype=x.dtype)
+    for term in range(len(lanes)):
+        for w in range(len(unit)):
+            lanes[term, w] = unit[w]
+        for k in range(start[term], start[term + 1]):
+            bridge = bridges[k]
+            for w in range(len(unit)):
+                lanes[term, w] = both(lanes[term, w], x[bridge, w])
+    return lanes
+
+
+@kernel
+def _value(
+    start: Ints, bridges: Ints, coefficients: Floats, full: Lanes, keep: Lanes, chosen: Bools
+) -> float:
+    width = full.shape[1]
+    row = np.empty(width, dtype=full.dtype)
+    total = 0.0
+    for term in range(len(full)):
+        for w in range(width):
+            row[w] = full[term, w]
+        for k in range(start[term], start[term + 1]):
+            bridge = bridges[k]
+            if not chosen[bridge]:
+                for w in range(width):
+                    row[w] = both(row[w], keep[bridge, w])
+        alive = 0
+        for w in range(width):
+            alive += mass(row[w])
+        total += coefficients[term] * alive
+    return total
+
+
+@kernel
+def _chain(
+    first: Ints, terms: Ints, coefficients: Floats, full: Lanes, keep: Lanes, order: Ints
+) -> Floats:
+    # Backwards from the fully upgraded network, so that each step only takes away.
+    left = full.copy()
+    gains = np.zeros(len(keep))
+    for position in range(len(order) - 1, -1, -1):
+        bridge = order[position]
+        gain = 0.0
+        for k in range(first[bridge], first[bridge + 1]):
+            term = terms[k]
+            lost = 0
+            for w in range(full.shape[1]):
+                lost += mass(without(left[term, w], keep[bridge, w]))
+                left[term, w] = both(left[term, w], keep[bridge, w])
+            gain += coefficients[term] * lost
+        gains[bridge] = gain
+    return gains
+
+
+@kernel
+def _flips(
+    start: Ints,
+    bridges: Ints,
+    coefficients: Floats,
+    full: Lanes,
+    keep: Lanes,
+    chosen: Bools,
+    one: Any,
+) -> Floats:
+    width = full.shape[1]
+    worth = np.zeros(len(keep))
+    earlier = np.empty((len(keep) + 1, width), dtype=full.dtype)
+    later = np.empty(width, dtype=full.dtype)
+    for term in range(len(full)):
+        depth = 0
+        for w in range(width):
+            earlier[0, w] = full[term, w]
+            later[w] = one
+        for k in range(start[term], start[term + 1]):
+            bridge = bridges[k]
+            if not chosen[bridge]:
+                for w in range(width):
+                    earlier[depth + 1, w] = both(earlier[depth, w], keep[bridge, w])
+                depth += 1
+        for k in range(start[term + 1] - 1, start[term] - 1, -1):
+            bridge = bridges[k]
+            depth -= not chosen[bridge]
+            hinges = 0
+            for w in range(width):
+                hinges += mass(without(both(earlier[depth, w], later[w]), keep[bridge, w]))
+            worth[bridge] += coefficients[term] * hinges
+            if not chosen[bridge]:
+                for w in range(width):
+                    later[w] = both(later[w], keep[bridge, w])
+    return worth
+
+
+@kernel
+def _needs(start: Ints, bridges: Ints, coefficients: Floats, full: Lanes, keep: Lanes) -> Floats:
+    """The weight of the terms and samples that need exactly each set of upgrades."""
+    weight = np.zeros(1 << len(keep))
+    for term in range(len(full)):
+        for w in range(full.shape[1]):
+            for shift in range(64):
+                bit = np.uint64(1) << np.uint64(shift)
+                if full[term, w] & bit:
+                    needed = 0
+                    for k in range(start[term], start[term + 1]):
+                        needed |= np.int64((keep[bridges[k], w] & bit) == 0) << bridges[k]
+                    weight[needed] += coefficients[term]
+    return weight
+
+
+@kernel
+def _spread_to_subsets(values: Floats, keep: Floats) -> None:
+    """Turn weights by the bridges needed into values by the bridges upgraded, one bit at a time."""
+    for bridge in range(len(keep)):
+        step, share = 1 << bridge, keep[bridge]
+        for base in range(0, len(values), 2 * step):
+            low, high = values[base : base + step], values[base + step : base + 2 * step]
+            for k in range(step):
+                low[k], high[k] = low[k] + share * high[k], low[k] + high[k]

@@ -64,7 +64,7 @@ def single_closures(system: System, *, workers: Workers) -> tuple[Floats, Floats
 
 
 def access_lost(minutes: Floats, before: Floats) -> tuple[Bools, Floats]:
-    """Which places an event cuts off, and the minutes it adds (NaN where no facility is reached)."""
+    """Which places an event cuts off, and the minutes it adds (NaN where none is reached)."""
     reached = np.isfinite(minutes)
     added = np.subtract(minutes, before, out=np.full(minutes.shape, np.nan), where=reached)
     return ~reached & np.isfinite(before), added

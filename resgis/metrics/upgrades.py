@@ -37,16 +37,16 @@ class Upgrades:
         low, high = (np.array(np.atleast_2d(x).T, dtype=float, order="C") for x in (before, after))
         unit = np.ones(low.shape[1]) if weights is None else np.array(weights, dtype=float)
         keep = np.divide(low, high, out=np.ones_like(low), where=high > 0)
-        full = _term_lanes(metric.start, metric.bridges, high, unit)
-        return cls(metric.start, metric.bridges, metric.coefficients, full, keep)
+        full = _term_lanes(metric, high, unit)
+        return cls(*_layout(metric), metric.coefficients, full, keep)
 
     @classmethod
     def of_samples(cls, metric: Polynomial, before: Bools, after: Bools) -> "Upgrades":
         """From which bridges survive each sample (samples by bridges), as they are and upgraded."""
         unit = pack(np.ones((len(before), 1), dtype=bool))[0]
-        full = _term_lanes(metric.start, metric.bridges, pack(after), unit)
+        full = _term_lanes(metric, pack(after), unit)
         coefficients = metric.coefficients / len(before)
-        return cls(metric.start, metric.bridges, coefficients, full, pack(before))
+        return cls(*_layout(metric), coefficients, full, pack(before))
 
     @property
     def n_bridges(self) -> int:
@@ -54,7 +54,7 @@ class Upgrades:
 
     def value(self, chosen: Bools) -> float:
         """The metric with these bridges upgraded."""
-        return _value(self.start, self.bridges, self.coefficients, self.full, self.keep, chosen)
+        return _total(self._lanes_without(~chosen), self.coefficients)
 
     def chain(self, order: Ints) -> Floats:
         """What each bridge adds when they are upgraded in this order, indexed by bridge."""
@@ -67,18 +67,27 @@ class Upgrades:
         return _flips(*terms, self.keep, chosen, _one(self.keep))
 
     def among(self, free: Ints, upgraded: Bools) -> "Upgrades":
-        """The function of the bridges ``free`` (rising), the others being settled as ``upgraded``."""
+        """The function of the bridges ``free`` (rising), the rest being as in ``upgraded``."""
         if len(free) == self.n_bridges:
             return self
         number = np.full(self.n_bridges, -1, dtype=np.int32)
         number[free] = np.arange(len(free))
         renumbered = number[self.bridges]
-        left_weak = (renumbered < 0) & ~upgraded[self.bridges]
-        everything = np.full(self.keep.shape[1], _one(self.keep), dtype=self.keep.dtype)
-        left = _term_lanes(*self._select(left_weak, self.bridges), self.keep, everything)
-        full = self.full * left if self.full.dtype == float else self.full & left
-        start, bridges = self._select(renumbered >= 0, renumbered)
-        return Upgrades(start, bridges, self.coefficients, full, self.keep[free])
+        start = np.concatenate([[0], np.cumsum(renumbered >= 0)])[self.start]
+        full = self._lanes_without((number < 0) & ~upgraded)
+        return Upgrades(
+            start, renumbered[renumbered >= 0], self.coefficients, full, self.keep[free]
+        )
+
+    def by_sample(self, plans: Bools) -> Floats:
+        """Each plan's share of its value from each packed sample. Similar plans should adjoin."""
+        shares = np.zeros((len(plans), 64 * self.full.shape[1]))
+        running, last = np.zeros(shares.shape[1]), np.zeros_like(self.full)
+        for position, chosen in enumerate(plans):
+            lanes = self._lanes_without(~chosen)
+            _move_samples(last, lanes, self.coefficients, running)
+            shares[position], last = running, lanes
+        return shares
 
     def table(self) -> Floats:
         """The value of all 2^B sets of upgrades; bit b of the index stands for bridge b."""
@@ -100,8 +109,8 @@ class Upgrades:
             total += scenario(lane)
         return total
 
-    def _select(self, entries: Bools, names: Ints) -> tuple[Ints, Ints]:
-        return np.concatenate([[0], np.cumsum(entries)])[self.start], names[entries]
+    def _lanes_without(self, weak: Bools) -> Lanes:
+        return _narrow(self.start, self.bridges, self.full.copy(), self.keep, weak)
 
     @cached_property
     def _terms_of_bridges(self) -> tuple[Ints, Ints]:
@@ -124,39 +133,49 @@ def _transpose(start: Ints, bridges: Ints, first: Ints) -> Ints:
     return terms
 
 
+def _term_lanes(metric: Polynomial, x: Lanes, unit: Lanes) -> Lanes:
+    lanes = np.tile(unit, (len(metric.coefficients), 1))
+    return _narrow(*_layout(metric), lanes, x, np.ones(len(x), dtype=bool))
+
+
+def _layout(metric: Polynomial) -> tuple[Ints, Ints]:
+    return np.asarray(metric.start, dtype=np.int64), np.asarray(metric.bridges, dtype=np.int32)
+
+
 @kernel
-def _term_lanes(start: Ints, bridges: Ints, x: Lanes, unit: Lanes) -> Lanes:
-    lanes = np.empty((len(start) - 1, len(unit)), dtype=x.dtype)
+def _narrow(start: Ints, bridges: Ints, lanes: Lanes, x: Lanes, applies: Bools) -> Lanes:
+    """Multiply each term, in place, by x of those of its bridges to which that applies."""
     for term in range(len(lanes)):
-        for w in range(len(unit)):
-            lanes[term, w] = unit[w]
         for k in range(start[term], start[term + 1]):
             bridge = bridges[k]
-            for w in range(len(unit)):
-                lanes[term, w] = both(lanes[term, w], x[bridge, w])
+            if applies[bridge]:
+                for w in range(lanes.shape[1]):
+                    lanes[term, w] = both(lanes[term, w], x[bridge, w])
     return lanes
 
 
 @kernel
-def _value(
-    start: Ints, bridges: Ints, coefficients: Floats, full: Lanes, keep: Lanes, chosen: Bools
-) -> float:
-    width = full.shape[1]
-    row = np.empty(width, dtype=full.dtype)
+def _total(lanes: Lanes, coefficients: Floats) -> float:
     total = 0.0
-    for term in range(len(full)):
-        for w in range(width):
-            row[w] = full[term, w]
-        for k in range(start[term], start[term + 1]):
-            bridge = bridges[k]
-            if not chosen[bridge]:
-                for w in range(width):
-                    row[w] = both(row[w], keep[bridge, w])
+    for term in range(len(lanes)):
         alive = 0
-        for w in range(width):
-            alive += mass(row[w])
+        for w in range(lanes.shape[1]):
+            alive += mass(lanes[term, w])
         total += coefficients[term] * alive
     return total
+
+
+@kernel
+def _move_samples(old: Lanes, new: Lanes, coefficients: Floats, values: Floats) -> None:
+    """Update each sample's value for the bits of each term that changed."""
+    for term in range(len(old)):
+        for w in range(old.shape[1]):
+            changed = old[term, w] ^ new[term, w]
+            while changed:
+                bit = changed & (~changed + np.uint64(1))
+                sign = 1.0 if new[term, w] & bit else -1.0
+                values[64 * w + mass(bit - np.uint64(1))] += sign * coefficients[term]
+                changed ^= bit
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Stage I: which bridges to retrofit for each budget."""

@@ -65,9 +65,9 @@ def single_closures(system: System, *, workers: Workers) -> tuple[Floats, Floats
 
 def access_lost(minutes: Floats, before: Floats) -> tuple[Bools, Floats]:
     """Which places an event cuts off, and the minutes it adds (NaN where none is reached)."""
-    reached = np.isfinite(minutes)
-    added = np.subtract(minutes, before, out=np.full(minutes.shape, np.nan), where=reached)
-    return ~reached & np.isfinite(before), added
+    reached, had_access = np.isfinite(minutes), np.isfinite(before)
+    unknown = np.full(minutes.shape, np.nan)
+    return ~reached & had_access, np.subtract(minutes, before, unknown, where=reached & had_access)
 
 
 def _close_each(system: System, bridges: Ints) -> Floats:

@@ -138,11 +138,17 @@ def find_pathways(
 
     Examples
     --------
-    >>> import resgis
-    >>> system = resgis.run(resgis.example("community"), stages=[]).system
+    Two roads join two towns, and one of them has a bridge:
+
+    >>> import pandas as pd, resgis
+    >>> nodes = pd.DataFrame({"id": ["a", "b"], "lon": [-90.0, -90.1], "lat": 35.0})
+    >>> links = pd.DataFrame({"id": ["north", "south"], "from": "a", "to": "b", "adt": 900})
+    >>> network = resgis.read_network(nodes=nodes, links=links)
+    >>> bridges = pd.DataFrame({"id": ["old"], "links": [("north",)]})
+    >>> system = resgis.build_system(network, bridges, resgis.locate_sites(network))
     >>> ripw = resgis.find_pathways(system).polynomial("ripw")
-    >>> ripw(1.0) > ripw(0.9) > ripw(0.0)
-    True
+    >>> ripw(1), ripw([0.75])
+    (2.0, 1.75)
     """
     shared = system, Search.on(system), MaxFlow.on(system), keep_routes
     blocks = (workers or Workers()).map(

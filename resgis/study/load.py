@@ -4,15 +4,15 @@ import codecs
 import difflib
 import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import ValidationError
 
 from resgis.errors import InputError
+from resgis.study.keys import all_keys
 from resgis.study.schema import Study
-from resgis.study.section import Section
 
 _MAX_BYTES = 10_000_000
 
@@ -77,26 +77,9 @@ def _describe(fault: Mapping[str, Any]) -> str:
     return f"{where} = {fault['input']!r}: {cause}."
 
 
-def sections_in(annotation: Any) -> Iterator[type[Section]]:
-    """The study tables that a key's type holds."""
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from sections_in(argument)
-
-
-def _all_keys(
-    table: type[Section] = Study, prefix: tuple[str, ...] = ()
-) -> Iterator[tuple[str, ...]]:
-    for key, field in table.model_fields.items():
-        yield (*prefix, key)
-        for section in sections_in(field.annotation):
-            yield from _all_keys(section, (*prefix, key))
-
-
 def _known_part(location: tuple[str | int, ...]) -> tuple[str, ...]:
     """A fault's location without the list positions and type names that pydantic adds."""
-    keys = set(_all_keys())
+    keys = dict(all_keys())
     known: tuple[str, ...] = ()
     for part in location:
         if (*known, str(part)) in keys:
@@ -105,7 +88,7 @@ def _known_part(location: tuple[str | int, ...]) -> tuple[str, ...]:
 
 
 def _suggestion(table: tuple[str, ...], key: str) -> str:
-    keys = list(_all_keys())
+    keys = dict(all_keys())
     siblings = [path[-1] for path in keys if path[:-1] == table]
     close = difflib.get_close_matches(key.lower(), siblings, n=1, cutoff=0.6)
     elsewhere = [".".join(path) for path in keys if path[-1] == key]

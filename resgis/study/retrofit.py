@@ -1,8 +1,8 @@
 """The study's [metrics] and [retrofit] tables."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from resgis.study.section import InputPath, Section
 
@@ -51,3 +51,13 @@ class RetrofitSection(Section):
         "`nsga2` is the dissertation's plain NSGA-II. `auto` is exact up to 24 candidates.",
     )
     effort: float = Field(1, gt=0, description="Multiplies the number of search steps.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if both := sorted(set(self.include) & set(self.exclude)):
+            raise ValueError(f"{', '.join(both)} cannot be in both include and exclude")
+        if self.projects == "roads" and self.new_roads is None:
+            raise ValueError('projects = "roads" needs new_roads')
+        if self.strength_factor is not None and "reliability_after" in self.model_fields_set:
+            raise ValueError("give either reliability_after or strength_factor, not both")
+        return self

@@ -1,0 +1,3 @@
+from resgis.cli import main
+
+main()

@@ -1,0 +1,5 @@
+"""The resgis command."""
+
+from resgis.cli.commands import main
+
+__all__ = ["main"]

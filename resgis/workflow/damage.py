@@ -1,0 +1,61 @@
+"""A study's damage to the bridges themselves: how much, and what it costs to repair."""
+
+import numpy as np
+
+from resgis.arrays import Floats, Ints
+from resgis.damage.scatter import normal_factors
+from resgis.metrics.sampled import spread
+from resgis.notes import listing
+from resgis.parallel import stream
+from resgis.workflow.assessment import Assessment
+from resgis.workflow.outcome import Outcome
+
+_STATES = ("none", "slight", "moderate", "extensive", "complete")
+
+
+def damage_outcome(assessment: Assessment) -> Outcome:
+    damage, event, samples = assessment.damage, assessment.event, assessment.event_samples
+    drawn = 0 if assessment.samples is None else len(assessment.samples.states)
+    costs = None if samples is None else repair_costs(assessment, samples)
+    summary = {
+        "hazard": {"description": damage.description},
+        "uncertainty": {"model": damage.name, "samples": drawn},
+        "repair_cost": None if costs is None else spread(costs),
+        "planning_event": None,
+    }
+    columns = {name: values.to_numpy() for name, values in damage.table.items()}
+    del columns["id"], columns["kind"]
+    if event is not None:
+        columns["damage"] = event
+        cost = _costs_by_bridge(assessment, event[np.newaxis]).sum()
+        summary["planning_event"] = {
+            "source": assessment.event_source,
+            "description": assessment.event_note,
+            "counts": dict(zip(_STATES, np.bincount(event, minlength=5), strict=True)),
+            "repair_cost": cost,
+        }
+    return Outcome(summary, bridges=columns)
+
+
+def repair_costs(assessment: Assessment, states: Ints) -> Floats | None:
+    """The direct cost of each sample, or None if no bridge's cost is known."""
+    study, damage = assessment.study, assessment.damage
+    unknown = np.isnan(damage.repair_cost[:, 1:]).any(axis=1)
+    if len(unknown) and unknown.all():
+        return None
+    if unknown.any():
+        assessment.notes.warn(
+            f"The repair cost leaves out {unknown.sum():,} structures whose replacement cost is "
+            f"unknown: {listing(damage.ids[b] for b in np.flatnonzero(unknown))}."
+        )
+    costs = _costs_by_bridge(assessment, states)
+    if cov := study.uncertainty.cost_cov:
+        assessment.notes.assume(
+            f"Costs are normal and independent, with a coefficient of variation of {cov:g}."
+        )
+        costs *= normal_factors(stream(study.seed, "repair cost"), cov, costs.shape)
+    return np.asarray(costs[:, ~unknown].sum(axis=1))
+
+
+def _costs_by_bridge(assessment: Assessment, states: Ints) -> Floats:
+    return np.asarray(assessment.damage.repair_cost[np.arange(states.shape[1]), states])

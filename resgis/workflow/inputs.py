@@ -1,0 +1,31 @@
+"""Reads a study's roads, bridges, places and facilities."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+
+from resgis.network.model import Network
+from resgis.network.sites import Sites
+from resgis.notes import Notes, Progress
+from resgis.study.schema import Study
+from resgis.workflow.inventory import study_bridges
+from resgis.workflow.roads import study_network, study_sites, study_traffic
+
+
+@dataclass(frozen=True)
+class Inputs:
+    network: Network
+    bridges: gpd.GeoDataFrame
+    sites: Sites
+
+
+def read_inputs(study: Study, notes: Notes, progress: Progress) -> Inputs:
+    progress("Reading the data", 0, 3)
+    network = study_network(study, notes, progress)
+    progress("Reading the data", 1, 3)
+    bridges = study_bridges(study, network, notes)
+    progress("Reading the data", 2, 3)
+    network = study_traffic(study, network, bridges, notes)
+    sites = study_sites(study, network, notes)
+    progress("Reading the data", 3, 3)
+    return Inputs(network, bridges, sites)

@@ -1,0 +1,95 @@
+"""Builds the map layers of a study's results."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from resgis.geo import WGS84
+from resgis.workflow.access import closures
+from resgis.workflow.assessment import Assessment
+from resgis.workflow.inputs import Inputs
+from resgis.workflow.outcome import Outcome
+
+_LINK_COLUMNS = [
+    "id", "from", "to", "length_km", "adt", "adt_source", "oneway", "minutes", "highway", "name",
+    "ref", "geometry",
+]  # fmt: skip
+_BRIDGE_COLUMNS = [
+    "id", "status", "reason", "links", "distance_m", "confidence", "review", "carries", "crosses",
+    "year_built", "length_m", "adt", "hwb", "reliability", "geometry",
+]  # fmt: skip
+_SITE_COLUMNS = ["id", "name", "node", "snap_m", "geometry"]
+
+Layers = dict[str, gpd.GeoDataFrame]
+
+
+def input_layers(inputs: Inputs, groups: Sequence[str]) -> Layers:
+    """The roads, bridges and sites as they were read and matched."""
+    network, bridges, places = inputs.network, inputs.bridges, inputs.sites.places
+    carrying = (
+        bridges[["id", "links"]].explode("links").dropna().groupby("links")["id"].agg(" ".join)
+    )
+    links = network.links[_LINK_COLUMNS]
+    return {
+        "nodes": network.nodes[["id", "geometry"]],
+        "links": links.assign(bridges=links["id"].map(carrying).fillna("").astype(str)),
+        "places": places[[*_SITE_COLUMNS, "population"]].assign(
+            **{f"group_{name}": places[name] for name in groups}
+        ),
+        "facilities": inputs.sites.facilities[_SITE_COLUMNS],
+        "bridges": bridges[_BRIDGE_COLUMNS].assign(links=_joined(bridges["links"]), sa10_g=np.nan),
+    }
+
+
+def result_layers(layers: Layers, assessment: Assessment, outcomes: Sequence[Outcome]) -> Layers:
+    """The input layers with every step's columns, and the steps' own layers."""
+    damage = assessment.damage
+    assets = _table({name: v for outcome in outcomes for name, v in outcome.bridges.items()})
+    is_bridge = (damage.table["kind"] == "bridge").to_numpy()
+    assets.index = pd.Index(damage.ids, dtype=str)
+    bridges = layers["bridges"]
+    matched = assets[is_bridge].reindex(bridges["id"]).reset_index(drop=True)
+    for name in matched.columns.intersection(bridges.columns):
+        matched[name] = matched[name].where(bridges["status"] == "matched", bridges[name])
+    places = _table({name: v for outcome in outcomes for name, v in outcome.places.items()})
+    result = layers | {
+        "bridges": bridges.assign(**matched),
+        "places": layers["places"].assign(**places),
+        "links": layers["links"].assign(**_closure_chances(assessment)),
+    }
+    if not is_bridge.all():
+        carried = [damage.links[asset] for asset in np.flatnonzero(~is_bridge)]
+        lines = layers["links"].set_index("id").geometry
+        result["roads_at_risk"] = gpd.GeoDataFrame(
+            assets[~is_bridge].reset_index(names="id").assign(links=_joined(carried)),
+            geometry=[shapely.multilinestrings(lines[list(ids)].to_numpy()) for ids in carried],
+            crs=WGS84,
+        )
+    return result | {name: v for outcome in outcomes for name, v in outcome.layers.items()}
+
+
+def _joined(links: Any) -> Any:
+    return pd.array([" ".join(ids) for ids in links], dtype=str)
+
+
+def _table(columns: Mapping[str, Any]) -> pd.DataFrame:
+    """Flags and counts become types that can be missing, as they are for unmatched bridges."""
+    table = pd.DataFrame(columns)
+    nullable = {"b": "boolean", "i": "Int32"}
+    kinds = {name: dtype.kind for name, dtype in table.dtypes.items()}
+    return table.astype({name: nullable[kind] for name, kind in kinds.items() if kind in nullable})
+
+
+def _closure_chances(assessment: Assessment) -> dict[str, Any]:
+    closed, system = closures(assessment), assessment.system
+    if closed is None:
+        return {}
+    chances = np.zeros(len(system.tail))
+    links = np.unique(system.carried_links)
+    blocked = np.logical_or.reduceat(closed[:, system.link_bridges], system.link_start[links], 1)
+    chances[links] = blocked.mean(axis=0)
+    return {"p_closed": chances}

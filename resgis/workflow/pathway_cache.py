@@ -1,0 +1,80 @@
+"""Keeps pathways on disk under a digest of all they depend on, so a stale file is never found."""
+
+import contextlib
+import hashlib
+import os
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from resgis import metrics
+from resgis.cache import cache_folder
+from resgis.metrics.pathways import Pathways, find_pathways
+from resgis.metrics.system import System
+from resgis.notes import Notes, Progress
+from resgis.parallel import Workers
+from resgis.study.schema import Study
+
+_STORED = ("start", "bridges", "origin", "term", "weights", "flows")
+_MOST_BYTES = 4 * 1024**3
+_FEWEST_ORIGINS = 50
+
+
+def study_pathways(
+    study: Study, system: System, notes: Notes, workers: Workers, progress: Progress
+) -> Pathways:
+    """The system's pathways, from the cache if they are there and whole."""
+    keep_routes = study.uncertainty.adt_cov > 0
+    worth_keeping = len(system.origins) >= _FEWEST_ORIGINS and not keep_routes
+    path = cache_folder("pathways") / f"{_digest(system)}.npz"
+    pathways = _load(path, system) if worth_keeping else None
+    if pathways is None:
+        pathways = find_pathways(
+            system, keep_routes=keep_routes, workers=workers, progress=progress
+        )
+        if worth_keeping:
+            try:
+                _store(path, pathways)
+            except OSError as error:
+                notes.warn(f"The pathways could not be kept for the next run ({error.strerror}).")
+    return replace(pathways, length_weight=study.metrics.length_weight)
+
+
+def _digest(system: System) -> str:
+    digest = hashlib.sha256(f"{system.n_nodes} {len(system.bridge_ids)}".encode())
+    for source in sorted(Path(metrics.__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    for array in (
+        system.tail, system.head, system.oneway, system.length_km, system.adt,
+        system.link_start, system.link_bridges, system.origins, system.facility_nodes,
+    ):  # fmt: skip
+        digest.update(f"{array.dtype} {array.shape}".encode() + array.tobytes())
+    return digest.hexdigest()
+
+
+def _load(path: Path, system: System) -> Pathways | None:
+    try:
+        # Reading a member of the archive checks it against its CRC.
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+            if str(stored["digest"]) != path.stem:
+                return None
+            arrays = {name: stored[name] for name in _STORED}
+    except Exception:  # A damaged file can fail in any way, and is simply made again.
+        return None
+    with contextlib.suppress(OSError):
+        os.utime(path)
+    return Pathways(system, **arrays)
+
+
+def _store(path: Path, pathways: Pathways) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+        draft = Path(scratch) / path.name
+        np.savez(draft, digest=path.stem, **{name: getattr(pathways, name) for name in _STORED})
+        draft.replace(path)
+    newest_first = sorted(path.parent.glob("*.npz"), key=lambda file: -file.stat().st_mtime)
+    held = np.cumsum([file.stat().st_size for file in newest_first])
+    for file in newest_first[max(1, int(np.searchsorted(held, _MOST_BYTES))) :]:
+        file.unlink(missing_ok=True)

@@ -1,0 +1,162 @@
+"""Runs a whole study, or only checks its data."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from resgis.errors import InputError
+from resgis.notes import Notes, Progress, no_progress
+from resgis.output.results import FORMAT_VERSION, Results, plain_data
+from resgis.output.store import check_destination, save_results
+from resgis.parallel import Workers
+from resgis.study.load import load_study
+from resgis.study.schema import Study
+from resgis.workflow.access import access_outcome
+from resgis.workflow.assessment import assess
+from resgis.workflow.damage import damage_outcome
+from resgis.workflow.earthquake import study_shaking
+from resgis.workflow.emergency import emergency_outcome
+from resgis.workflow.inputs import Inputs, read_inputs
+from resgis.workflow.layers import input_layers, result_layers
+from resgis.workflow.metrics import metrics_outcome
+from resgis.workflow.outcome import Outcome, Skipped
+from resgis.workflow.provenance import provenance, settings
+from resgis.workflow.recovery import recovery_outcome
+from resgis.workflow.retrofit import retrofit_outcome
+
+STAGES = ("retrofit", "emergency", "recovery")
+
+PathLike = str | os.PathLike[str]
+StudySource = PathLike | Mapping[str, Any]
+
+
+def run(
+    study: StudySource,
+    *,
+    out: PathLike | None = None,
+    stages: Iterable[str] = STAGES,
+    workers: Workers | None = None,
+    progress: Progress = no_progress,
+) -> Results:
+    """Run a study from its files to its results.
+
+    Parameters
+    ----------
+    study
+        A study file, or the same keys as a mapping.
+    out
+        A folder to save the results in. By default nothing is saved.
+    stages
+        Any of "retrofit", "emergency" and "recovery". With none, only the metrics are computed.
+    workers
+        The threads or the Dask client to use. The numbers do not depend on them.
+    progress
+        Called with a step's name, the work done and the work in all. Raise from it to stop.
+
+    Examples
+    --------
+    >>> import resgis
+    >>> results = resgis.run(resgis.example("shelby-table"), stages=["recovery"])
+    >>> results.summary["recovery"]["trt"]
+    287.0
+    """
+    wanted = _stages(stages)
+    loaded, folder, notes = _open(study)
+    inputs = read_inputs(loaded, notes, progress)
+    assessment = assess(loaded, inputs, notes, workers or Workers(), progress)
+    _check_destination(out, notes)
+    steps: dict[str, Callable[[], Outcome]] = {
+        "damage": partial(damage_outcome, assessment),
+        "metrics": partial(metrics_outcome, assessment, inputs.sites.sampled_from),
+        "access": partial(access_outcome, assessment, inputs.sites.places),
+        "retrofit": partial(retrofit_outcome, assessment, inputs.network),
+        "emergency": partial(emergency_outcome, assessment),
+        "recovery": partial(recovery_outcome, assessment),
+    }
+    outcomes, summary, skipped = [], {}, {}
+    for name, step in steps.items():
+        try:
+            if name in STAGES and name not in wanted:
+                raise Skipped("It was not asked for.")
+            outcomes.append(step())
+        except Skipped as reason:
+            skipped[name] = str(reason)
+        else:
+            summary |= {name: outcomes[-1].summary} if name in STAGES else outcomes[-1].summary
+    layers = result_layers(input_layers(inputs, loaded.places.groups), assessment, outcomes)
+    shaking = study_shaking(loaded, inputs.network, notes)
+    summary["shaking"] = shaking and {"measure": "SA(1.0)", "unit": "g"}
+    summary = _summary(loaded, folder, inputs, notes, summary | {"skipped": skipped})
+    return _deliver(Results(summary, **layers, shaking=shaking), out, notes, progress)
+
+
+def check(
+    study: StudySource, *, out: PathLike | None = None, progress: Progress = no_progress
+) -> Results:
+    """Read and match a study's data without sampling or optimizing.
+
+    The results hold the layers as read, and ``summary["warnings"]`` lists what needs attention.
+    """
+    loaded, folder, notes = _open(study)
+    inputs = read_inputs(loaded, notes, progress)
+    layers = input_layers(inputs, loaded.places.groups)
+    results = Results(_summary(loaded, folder, inputs, notes, {}), **layers)
+    return _deliver(results, out, notes, progress)
+
+
+def _stages(stages: Iterable[str]) -> set[str]:
+    wanted = {stages} if isinstance(stages, str) else set(stages)
+    if unknown := sorted(wanted - set(STAGES)):
+        raise InputError(f"Unknown stage {unknown[0]!r}: choose among {', '.join(STAGES)}.")
+    return wanted
+
+
+def _open(study: StudySource) -> tuple[Study, Path, Notes]:
+    loaded, notes = load_study(study), Notes()
+    if isinstance(study, Mapping):
+        return loaded, Path.cwd(), notes
+    notes.read(Path(study).absolute())
+    return loaded, Path(study).absolute().parent, notes
+
+
+def _summary(
+    study: Study, folder: Path, inputs: Inputs, notes: Notes, findings: dict[str, Any]
+) -> dict[str, Any]:
+    network, status, sites = inputs.network, inputs.bridges["status"], inputs.sites
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "title": study.title,
+        "credit": study.credit or network.credit,
+        "network": {
+            "nodes": len(network.nodes),
+            "links": len(network.links),
+            "places": len(sites.places),
+            "facilities": len(sites.facilities),
+            "origins": len({*sites.places["node"], *sites.facilities["node"]}),
+        },
+        "bridges": {"read": len(status)}
+        | {name: (status == name).sum() for name in ("matched", "unmatched", "excluded")}
+        | {"review": inputs.bridges["review"].sum()},
+        **findings,
+        "assumptions": notes.assumptions,
+        "warnings": notes.warnings,
+        "study": settings(study, folder),
+        "provenance": provenance(study, notes, folder),
+    }
+    return dict(plain_data(summary))
+
+
+def _check_destination(out: PathLike | None, notes: Notes) -> None:
+    if out is not None:
+        check_destination(Path(out), notes.inputs)
+
+
+def _deliver(results: Results, out: PathLike | None, notes: Notes, progress: Progress) -> Results:
+    if out is not None:
+        _check_destination(out, notes)
+        progress("Writing the results", 0, 1)
+        save_results(results, out)
+        progress("Writing the results", 1, 1)
+    return results

@@ -5,7 +5,7 @@ import json
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -26,8 +26,13 @@ Stages = Annotated[str, typer.Option(help="The stages to run, or none for the me
 Threads = Annotated[int | None, typer.Option(min=1, help="By default one for each core.")]
 Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask scheduler to use.")]
 Shown = Annotated[Style, typer.Option("--progress", help="How to report progress.")]
+Endpoint = Annotated[str | None, typer.Option(help="Another address for this service.")]
 
 _ALL_STAGES = "retrofit,emergency,recovery"
+
+
+def _names(listed: str) -> list[str]:
+    return [name.strip().lower() for name in listed.split(",")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -90,7 +95,7 @@ def _run(
     from resgis.parallel import Workers, connect
     from resgis.workflow.run import run
 
-    names = [name.strip().lower() for name in stages.split(",")]
+    names = _names(stages)
     with connect(scheduler) as client:
         results = run(
             study,
@@ -125,6 +130,46 @@ def init(
 
         path = start_study(study)
         console.done([f"Wrote {path}. Name your files in it, then run: resgis check"], [], path)
+
+
+@app.command()
+def fetch(
+    place: Annotated[str, typer.Argument(help='An area, such as "Shelby County, Tennessee".')],
+    out: Out = Path("study"),
+    classes: Annotated[
+        str | None, typer.Option(help="Road classes, with commas. By default tertiary and above.")
+    ] = None,
+    buffer_km: Annotated[
+        float | None, typer.Option(help="How far beyond the boundary to go. By default 5.")
+    ] = None,
+    nbi: Annotated[bool, typer.Option(help="Download the US National Bridge Inventory.")] = True,
+    refresh: Annotated[bool, typer.Option("--refresh", help="Replace earlier downloads.")] = False,
+    nominatim_url: Endpoint = None,
+    overpass_url: Endpoint = None,
+    nbi_url: Endpoint = None,
+    style: Shown = Style.BARS,
+) -> None:
+    """Download a place's roads, facilities and bridges, beside a ready study file."""
+    with reporting(style) as console:
+        from resgis.notes import Notes
+        from resgis.workflow.fetch import fetch
+
+        given = {
+            "classes": classes and _names(classes),
+            "buffer_km": buffer_km,
+            "nominatim_url": nominatim_url,
+            "overpass_url": overpass_url,
+            "nbi_url": nbi_url,
+        }
+        options: dict[str, Any] = {k: v for k, v in given.items() if v is not None}
+        if not nbi:
+            options["nbi_url"] = None
+        notes = Notes()
+        study = fetch(
+            place, out, refresh=refresh, notes=notes, progress=console.progress, **options
+        )
+        lines = [f"Wrote {study}. Set its [hazard], then run: resgis check {study}"]
+        console.done(lines, notes.warnings, out)
 
 
 @app.command()

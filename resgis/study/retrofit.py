@@ -28,7 +28,7 @@ class RetrofitSection(Section):
     strength_factor: float | None = Field(
         None,
         ge=1,
-        description="In place of `reliability_after`: a retrofit multiplies fragility medians by this.",
+        description="Instead of `reliability_after`, multiply fragility medians by this.",
     )
     cost_share: float = Field(
         0.2,

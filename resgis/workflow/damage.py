@@ -23,8 +23,7 @@ def damage_outcome(assessment: Assessment) -> Outcome:
         "repair_cost": None if costs is None else spread(costs),
         "planning_event": None,
     }
-    columns = {name: values.to_numpy() for name, values in damage.table.items()}
-    del columns["id"], columns["kind"]
+    columns = {}
     if event is not None:
         columns["damage"] = event
         cost = _costs_by_bridge(assessment, event[np.newaxis]).sum()

@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from resgis.damage.model import DamageModel
 from resgis.geo import WGS84
+from resgis.study.schema import Study
 from resgis.workflow.access import closures
 from resgis.workflow.assessment import Assessment
+from resgis.workflow.earthquake import other_structures
 from resgis.workflow.inputs import Inputs
 from resgis.workflow.outcome import Outcome
 
@@ -20,28 +23,32 @@ _LINK_COLUMNS = [
 ]  # fmt: skip
 _BRIDGE_COLUMNS = [
     "id", "status", "reason", "links", "distance_m", "confidence", "review", "carries", "crosses",
-    "year_built", "length_m", "adt", "hwb", "reliability", "geometry",
+    "year_built", "length_m", "adt", "geometry",
 ]  # fmt: skip
 _SITE_COLUMNS = ["id", "name", "node", "snap_m", "geometry"]
 
 Layers = dict[str, gpd.GeoDataFrame]
 
 
-def input_layers(inputs: Inputs, groups: Sequence[str]) -> Layers:
-    """The roads, bridges and sites as they were read and matched."""
+def input_layers(study: Study, inputs: Inputs, damage: DamageModel) -> Layers:
+    """The roads, bridges and sites as read and matched, with each structure's class and risk."""
     network, bridges, places = inputs.network, inputs.bridges, inputs.sites.places
     carrying = (
         bridges[["id", "links"]].explode("links").dropna().groupby("links")["id"].agg(" ".join)
     )
     links = network.links[_LINK_COLUMNS]
+    matched = damage.table[damage.table["kind"] == "bridge"].drop(columns="kind")
+    risks = pd.concat([matched, other_structures(study, bridges)])
     return {
         "nodes": network.nodes[["id", "geometry"]],
         "links": links.assign(bridges=links["id"].map(carrying).fillna("").astype(str)),
         "places": places[[*_SITE_COLUMNS, "population"]].assign(
-            **{f"group_{name}": places[name] for name in groups}
+            **{f"group_{name}": places[name] for name in study.places.groups}
         ),
         "facilities": inputs.sites.facilities[_SITE_COLUMNS],
-        "bridges": bridges[_BRIDGE_COLUMNS].assign(links=_joined(bridges["links"]), sa10_g=np.nan),
+        "bridges": bridges[_BRIDGE_COLUMNS]
+        .assign(links=_joined(bridges["links"]))
+        .join(risks.astype({"hwb": "string"}).set_index("id"), on="id"),
     }
 
 
@@ -53,8 +60,6 @@ def result_layers(layers: Layers, assessment: Assessment, outcomes: Sequence[Out
     assets.index = pd.Index(damage.ids, dtype=str)
     bridges = layers["bridges"]
     matched = assets[is_bridge].reindex(bridges["id"]).reset_index(drop=True)
-    for name in matched.columns.intersection(bridges.columns):
-        matched[name] = matched[name].where(bridges["status"] == "matched", bridges[name])
     places = _table({name: v for outcome in outcomes for name, v in outcome.places.items()})
     result = layers | {
         "bridges": bridges.assign(**matched),
@@ -65,7 +70,11 @@ def result_layers(layers: Layers, assessment: Assessment, outcomes: Sequence[Out
         carried = [damage.links[asset] for asset in np.flatnonzero(~is_bridge)]
         lines = layers["links"].set_index("id").geometry
         result["roads_at_risk"] = gpd.GeoDataFrame(
-            assets[~is_bridge].reset_index(names="id").assign(links=_joined(carried)),
+            damage.table[~is_bridge]
+            .drop(columns=["kind", "hwb"])
+            .join(assets, on="id")
+            .reset_index(drop=True)
+            .assign(links=_joined(carried)),
             geometry=[shapely.multilinestrings(lines[list(ids)].to_numpy()) for ids in carried],
             crs=WGS84,
         )

@@ -16,11 +16,12 @@ from resgis.study.schema import Study
 from resgis.workflow.access import access_outcome
 from resgis.workflow.assessment import assess
 from resgis.workflow.damage import damage_outcome
-from resgis.workflow.earthquake import study_shaking
+from resgis.workflow.earthquake import study_damage, study_shaking
 from resgis.workflow.emergency import emergency_outcome
 from resgis.workflow.inputs import Inputs, read_inputs
 from resgis.workflow.layers import input_layers, result_layers
 from resgis.workflow.metrics import metrics_outcome
+from resgis.workflow.new_roads import read_new_roads
 from resgis.workflow.outcome import Outcome, Skipped
 from resgis.workflow.provenance import provenance, settings
 from resgis.workflow.recovery import recovery_outcome
@@ -85,7 +86,7 @@ def run(
             skipped[name] = str(reason)
         else:
             summary |= {name: outcomes[-1].summary} if name in STAGES else outcomes[-1].summary
-    layers = result_layers(input_layers(inputs, loaded.places.groups), assessment, outcomes)
+    layers = result_layers(input_layers(loaded, inputs, assessment.damage), assessment, outcomes)
     shaking = study_shaking(loaded, inputs.network, notes)
     summary["shaking"] = shaking and {"measure": "SA(1.0)", "unit": "g"}
     summary = _summary(loaded, folder, inputs, notes, summary | {"skipped": skipped})
@@ -101,7 +102,10 @@ def check(
     """
     loaded, folder, notes = _open(study)
     inputs = read_inputs(loaded, notes, progress)
-    layers = input_layers(inputs, loaded.places.groups)
+    damage = study_damage(loaded, inputs.network, inputs.bridges, notes)
+    if loaded.retrofit.new_roads is not None:
+        read_new_roads(loaded.retrofit.new_roads, inputs.network, notes)
+    layers = input_layers(loaded, inputs, damage)
     results = Results(_summary(loaded, folder, inputs, notes, {}), **layers)
     return _deliver(results, out, notes, progress)
 

@@ -1,5 +1,6 @@
 """The road network that every later step works on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from shapely.geometry.base import BaseGeometry
 
 from resgis.arrays import Floats
 from resgis.geo import WGS84
@@ -53,6 +55,10 @@ class Network:
         point. May be empty.
     credit
         Who must be credited under a map of this network.
+    boundary
+        The study area, if the roads were clipped to one. They reach a buffer beyond it.
+    default_adt
+        A study's own traffic by road class, which `fill_traffic` prefers to the built-in figures.
     """
 
     nodes: gpd.GeoDataFrame
@@ -60,6 +66,8 @@ class Network:
     spans: gpd.GeoDataFrame = field(default_factory=no_spans)
     facilities: gpd.GeoDataFrame = field(default_factory=no_facilities)
     credit: str | None = None
+    boundary: BaseGeometry | None = None
+    default_adt: Mapping[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Network({len(self.nodes):,} nodes, {len(self.links):,} links)"

@@ -1,0 +1,1 @@
+"""Downloads: roads and facilities from OpenStreetMap, and bridges from the NBI."""

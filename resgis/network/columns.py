@@ -1,0 +1,132 @@
+"""Reads the attributes of links from a table, whether it has ids of nodes or lines."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from resgis.arrays import Floats, Ints
+from resgis.errors import InputError
+from resgis.network import tags
+from resgis.network.classes import class_name
+from resgis.notes import Notes, listing
+from resgis.tables.read import Table
+
+Aliases = Mapping[str, Sequence[str]]
+
+LINK_COLUMNS: Aliases = {
+    "id": ("link_id", "edge_id"),
+    "length_km": (),
+    "length_m": (),
+    "length_mi": ("length_miles",),
+    "adt": ("aadt",),
+    "oneway": ("one_way",),
+    "minutes": (),
+    "speed_kmh": ("speed_kph", "kmh", "kph"),
+    "speed_mph": ("maxmph", "mph"),
+    "maxspeed": ("speed", "speed_limit"),
+    "highway": ("fclass", "road_class", "class"),
+    "mtfcc": (),
+    "name": ("fullname", "road_name", "street_name"),
+    "ref": ("route",),
+    "junction": (),
+}
+
+_DIRECTIONS = {
+    **dict.fromkeys(["1", "1.0", "1,0", "yes", "y", "true", "ft", "forward", "x"], 1),
+    **dict.fromkeys(["-1", "-1.0", "-1,0", "tf", "reverse", "backward"], -1),
+    **dict.fromkeys(["0", "0.0", "0,0", "no", "n", "false", "b", "both"], 0),
+    **dict.fromkeys(["reversible", "alternating"], 0),
+}
+
+
+def renamed(aliases: Aliases, columns: Mapping[str, str]) -> dict[str, Sequence[str]]:
+    """The aliases, with the user's column map in place of the usual names."""
+    unknown = sorted(set(columns) - set(aliases))
+    if unknown:
+        raise InputError(
+            f"columns: resgis has no column {listing(unknown)}. It has {', '.join(aliases)}."
+        )
+    taken = {name.lower() for name in columns.values()}
+    usual = {key: [a for a in names if a not in taken] for key, names in aliases.items()}
+    return {**usual, **{key: [name] for key, name in columns.items()}}
+
+
+def texts(table: Table, column: str) -> list[str]:
+    """A column's cells as text: empty where blank, or where there is no such column."""
+    if not table.has(column):
+        return [""] * len(table)
+    return [cell if isinstance(cell, str) else "" for cell in table.text(column)]
+
+
+def link_attributes(table: Table, notes: Notes) -> pd.DataFrame:
+    """The columns that `assemble` knows, and ``direction``: 1 along, -1 against, 0 both ways."""
+    named = texts(table, "highway" if table.has("highway") else "mtfcc")
+    known = {text: class_name(text) for text in set(named)}
+    highway = [known[text] for text in named]
+    lengths = {"length_km": 1, "length_m": 0.001, "length_mi": tags.KM_PER_MILE}
+    return pd.DataFrame(
+        {
+            "length_km": _first([table.numbers(c, minimum=0) * km for c, km in lengths.items()]),
+            "adt": table.numbers("adt", minimum=0),
+            "direction": _directions(table, highway, notes),
+            "minutes": table.numbers("minutes", minimum=0),
+            "speed_kmh": _speeds(table, notes),
+            "highway": highway,
+            "name": texts(table, "name"),
+            "ref": texts(table, "ref"),
+        }
+    )
+
+
+def _first(choices: list[Floats]) -> Floats:
+    """For each row, the first value that is not missing."""
+    value = choices[0]
+    for other in choices[1:]:
+        value = np.where(np.isnan(value), other, value)
+    return value
+
+
+def _directions(table: Table, highway: list[str], notes: Notes) -> Ints:
+    cells = [cell.lower() for cell in texts(table, "oneway")]
+    meanings = dict(_DIRECTIONS)
+    letters = set(cells) & {"t", "f"}
+    if "b" in cells:
+        # Geofabrik's shapefiles: B for both, F for forward and T for against the line.
+        meanings |= {"f": 1, "t": -1}
+    elif letters:
+        meanings |= {"f": 0, "t": 1}
+        notes.warn(
+            f"{table.name}: T and F in oneway are read as true and false. If F means forward "
+            "and T against the line, write FT and TF."
+        )
+    for position, cell in enumerate(cells):
+        if cell and cell not in meanings:
+            raise table.error(
+                position,
+                f"oneway is '{cell}'. Use 1 or yes, 0 or no, or -1 for against the line",
+            )
+    # Only a layer that has OpenStreetMap's own tags follows its rules for a blank.
+    has_tags = table.has("junction") and table.has("oneway")
+    implied = [
+        tags.direction({"highway": road, "junction": junction}) if has_tags else 0
+        for road, junction in zip(highway, texts(table, "junction"), strict=True)
+    ]
+    if not table.has("oneway"):
+        notes.assume(f"{table.name} has no oneway column, so every link is two-way.")
+    return np.array([meanings.get(c, blank) for c, blank in zip(cells, implied, strict=True)])
+
+
+def _speeds(table: Table, notes: Notes) -> Floats:
+    most = tags.MAX_SPEED_KMH
+    kmh = table.numbers("speed_kmh", minimum=0, maximum=most)
+    mph = table.numbers("speed_mph", minimum=0, maximum=most) * tags.KM_PER_MILE
+    cells = texts(table, "maxspeed")
+    known = {cell: tags.speed_kmh(cell) for cell in set(cells)}
+    if any(cell[-1:].isdigit() and known[cell] > 0 for cell in known):
+        notes.assume(
+            f"Speeds without a unit in {table.name} are km/h; a column named speed_mph is mph."
+        )
+    # Road layers write 0 where they know no speed.
+    choices = [kmh, mph, np.array([known[cell] for cell in cells], dtype=float)]
+    return _first([np.where(speed > 0, speed, np.nan) for speed in choices])

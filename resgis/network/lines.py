@@ -1,0 +1,171 @@
+"""A network from a layer of lines."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from resgis.errors import InputError
+from resgis.network import noding
+from resgis.network.area import nothing_inside
+from resgis.network.assemble import assemble
+from resgis.network.classes import DEFAULTS, NOT_FOR_MOTORS, base_class
+from resgis.network.columns import LINK_COLUMNS, link_attributes, renamed
+from resgis.network.measure import Shapes, lengths_km
+from resgis.network.model import Network
+from resgis.network.options import RoadOptions
+from resgis.network.points import refuse_swapped
+from resgis.network.tables import Source
+from resgis.notes import Notes, listing
+from resgis.tables.read import Table, read_table
+
+
+def network_from_lines(source: Source, options: RoadOptions, notes: Notes) -> Network:
+    """Make a link of each line, and a node wherever lines meet."""
+    aliases = renamed(LINK_COLUMNS, options.columns)
+    table = read_table(
+        source, columns=aliases, required=list(options.columns), layer=options.layer, notes=notes
+    )
+    links = _chosen(_rows_with_lines(table, notes), table.name, options, notes)
+    links = _without_repeats(_single_lines(links), table.name, notes)
+    links = _cut_at_junctions(links, table.name, options, notes)
+    ends = noding.join_ends(links["geometry"].to_numpy(), options.join_tolerance_m)
+    node_ids = _distinct(pd.Series(noding.fingerprints("n", ends.positions))).to_numpy()
+    nodes = pd.DataFrame({"id": node_ids, "geometry": shapely.points(ends.positions)})
+    links = links.assign(**{"from": node_ids[ends.tail], "to": node_ids[ends.head]})
+    links["id"] = _distinct(links["id"])
+    network = assemble(nodes, links, speeds_kmh=options.speeds_kmh, notes=notes)
+    return replace(network, boundary=options.area.boundary if options.area else None)
+
+
+def _rows_with_lines(table: Table, notes: Notes) -> pd.DataFrame:
+    shapes = shapely.force_2d(table.geometry().to_numpy())
+    kinds = [shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING]
+    is_line = np.isin(shapely.get_type_id(shapes), kinds) & (shapely.length(shapes) > 0)
+    if not is_line.any():
+        raise InputError(f"{table.name}: roads must be lines, and this has none.")
+    refuse_swapped(table.name, shapes[is_line])
+    if not is_line.all():
+        notes.warn(
+            f"{table.name}: {(~is_line).sum():,} rows have no line and are left out: rows "
+            f"{listing(np.asarray(table.rows)[~is_line])}."
+        )
+    links = link_attributes(table, notes)
+    links["geometry"] = np.where(links["direction"] < 0, shapely.reverse(shapes), shapes)
+    links["oneway"] = links["direction"] != 0
+    links = links.assign(id=list(table.ids("id")) if table.has("id") else "")[is_line]
+    if not table.has("id"):
+        coordinates = map(shapely.get_coordinates, links["geometry"])
+        links["id"] = noding.fingerprints("l", coordinates)
+    # From here on nothing depends on the order of the file's rows.
+    order = ["id", "oneway", "highway", "name", "ref", "length_km", "adt", "minutes", "speed_kmh"]
+    return links.sort_values(order, ignore_index=True)
+
+
+def _chosen(links: pd.DataFrame, name: str, options: RoadOptions, notes: Notes) -> pd.DataFrame:
+    paths = links["highway"].isin(NOT_FOR_MOTORS)
+    if paths.any():
+        kinds = listing(sorted(set(links["highway"][paths])))
+        notes.assume(f"{paths.sum():,} lines of {name} carry no cars and are left out ({kinds}).")
+    found = sorted(set(links["highway"]) - {""})
+    keep = ~paths
+    if options.classes is not None:
+        keep &= links["highway"].map(base_class).isin(options.classes)
+        notes.assume(f"Only these road classes are used: {', '.join(options.classes)}.")
+    if not keep.any():
+        raise InputError(
+            f"{name}: no line is a road of the chosen classes. It has "
+            f"{listing(found) or 'no highway column'}."
+        )
+    links = links[keep]
+    strange = {c for c in set(links["highway"]) if c and c.removesuffix("_link") not in DEFAULTS}
+    if strange:
+        notes.warn(
+            f"{name}: these road classes are unknown and count as ordinary roads: "
+            f"{listing(sorted(strange))}."
+        )
+    if options.area is not None:
+        links = links[shapely.intersects(options.area.buffered, links["geometry"].to_numpy())]
+        if links.empty:
+            raise nothing_inside(name, options.area)
+    return links.reset_index(drop=True)
+
+
+def _single_lines(links: pd.DataFrame) -> pd.DataFrame:
+    shapes = links["geometry"].to_numpy().copy()
+    several = shapely.get_num_geometries(shapes) > 1
+    if several.any():
+        shapes[several] = shapely.line_merge(shapes[several], directed=True)
+    parts, origin = shapely.get_parts(shapes, return_index=True)
+    drawn = shapely.length(parts) > 0
+    return _pieces(links, parts[drawn], origin[drawn])
+
+
+def _pieces(links: pd.DataFrame, lines: Shapes, origin: np.ndarray) -> pd.DataFrame:
+    """A row for each piece of a line, with its share of a given length and time."""
+    pieces = links.iloc[origin].reset_index(drop=True).assign(geometry=lines)
+    length = np.maximum(lengths_km(lines), 1e-12)
+    share = length / np.bincount(origin, length)[origin]
+    pieces[["length_km", "minutes"]] = pieces[["length_km", "minutes"]].mul(share, axis=0)
+    number = pd.Series(np.arange(len(origin)) - np.searchsorted(origin, origin) + 1).astype(str)
+    pieces["id"] = pieces["id"].where(np.bincount(origin)[origin] == 1, pieces["id"] + "." + number)
+    return pieces
+
+
+def _without_repeats(links: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
+    """Drop a line drawn again, which would pass for a second, independent road.
+
+    TIGER repeats a road for each of its names. Lines that differ in a given length or traffic
+    are parallel roads drawn alike, and stay.
+    """
+    lines = links["geometry"].to_numpy()
+    shape = shapely.to_wkb(np.where(links["oneway"], lines, shapely.normalize(lines)))
+    keys = links[["oneway", "length_km", "adt"]].assign(shape=shape)
+    group = keys.groupby(list(keys), dropna=False, sort=False).ngroup()
+    again = group.duplicated()
+    if not again.any():
+        return links
+    notes.warn(
+        f"{name}: {again.sum():,} lines repeat another exactly and are merged into it: "
+        f"{listing(links['id'][again], 5)}."
+    )
+    repeated = group.duplicated(keep=False)
+    for column in ("name", "ref"):
+        names = links.loc[repeated, column].groupby(group[repeated])
+        links.loc[repeated, column] = names.transform(lambda n: ";".join(sorted(set(n) - {""})))
+    return links[~again].reset_index(drop=True)
+
+
+def _cut_at_junctions(
+    links: pd.DataFrame, name: str, options: RoadOptions, notes: Notes
+) -> pd.DataFrame:
+    if options.join_at == "vertices":
+        lines = links["geometry"].to_numpy()
+        links = _pieces(links, *noding.cut_lines(lines, noding.cuts_at_shared_vertices(lines)))
+    lines = links["geometry"].to_numpy()
+    ends = noding.join_ends(lines, options.join_tolerance_m)
+    cuts = noding.cuts_at_loose_ends(lines, ends, options.join_tolerance_m)
+    if cuts:
+        notes.assume(
+            f"Where a line of {name} ends on another, that one is cut in two and its pieces "
+            f"are numbered .1, .2: {listing(links['id'].iloc[sorted(cuts)], 5)}."
+        )
+        links = _pieces(links, *noding.cut_lines(lines, cuts))
+    if options.join_at == "ends":
+        shared = noding.cuts_at_shared_vertices(links["geometry"].to_numpy())
+        if shared:
+            notes.warn(
+                f"{name}: {len(shared):,} lines share an inner vertex with another line, and are "
+                f"taken to pass over or under it: {listing(links['id'].iloc[sorted(shared)], 5)}. "
+                'If these are junctions, set join_at = "vertices".'
+            )
+    return links
+
+
+def _distinct(ids: pd.Series) -> pd.Series:
+    """Number the rare ids that clash, such as a piece '7.1' beside a line '7.1'."""
+    while ids.duplicated().any():
+        count = ids.groupby(ids).cumcount()
+        ids = ids.where(count == 0, ids + "_" + (count + 1).astype(str))
+    return ids

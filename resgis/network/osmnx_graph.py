@@ -1,0 +1,56 @@
+"""Turns the edges of an osmnx graph back into ways."""
+
+import re
+from collections.abc import Collection
+
+from resgis.network import tags
+from resgis.network.chains import Way
+from resgis.network.classes import DEFAULTS, base_class
+from resgis.network.edges import Attributes, Drawing, Graph, is_blank
+
+# An item of a list as Python prints it: in single quotes, in double quotes, or bare.
+_ITEM = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^\s,'"]+)""")
+_RANK = {name: rank for rank, name in enumerate(DEFAULTS)}
+
+
+def is_from_osmnx(graph: Graph) -> bool:
+    return any("osmid" in edge and "highway" in edge for _, _, edge in graph.edges)
+
+
+def ways_of(graph: Graph, highways: Collection[str]) -> list[Way]:
+    """A way for each edge. The two edges of a two-way road come out alike, and so count once."""
+    drawing = Drawing(graph)
+    ways = []
+    for start, end, edge in graph.edges:
+        if not graph.directed and (str(edge.get("from")), str(edge.get("to"))) == (end, start):
+            start, end = end, start
+        points = drawing.line(start, end, edge)
+        ids = _values(edge.get("osmid"))
+        nodes = [start, *[None] * (len(points) - 2), end]
+        name = "_".join(min(ids, default=f"{start}-{end}").split())
+        ways.append(Way(name, nodes, points, _tags(edge, highways), merged=len(ids) > 1))
+    return ways
+
+
+def _values(value: object) -> list[str]:
+    """An attribute's values. An edge that was made of several ways may have a list."""
+    if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
+        value = ["".join(groups) for groups in _ITEM.findall(value[1:-1])]
+    items = value if isinstance(value, list | tuple | set) else [value]
+    return sorted({str(item) for item in items if not is_blank(item)})
+
+
+def _tags(edge: Attributes, highways: Collection[str]) -> dict[str, str]:
+    values = {key: found for key in tags.ROAD_TAGS if (found := _values(edge.get(key)))}
+    joined = {key: ";".join(found) for key, found in values.items()}
+    if "highway" in values:
+        # A chain is only as good as its least road, but one that is in part wanted stays whole.
+        wanted = [value for value in values["highway"] if value in highways] or values["highway"]
+        joined["highway"] = max(wanted, key=lambda value: (_RANK[base_class(value)], value))
+    if "oneway" in values:
+        # osmnx has applied the rules already, and turned a way tagged -1 around.
+        one_way = {"true", "yes", "1", "-1", "reverse"} & {v.lower() for v in values["oneway"]}
+        joined["oneway"] = "yes" if one_way else "no"
+    if "maxspeed" not in values and (speeds := _values(edge.get("speed_kph"))):
+        joined["maxspeed"] = ";".join(speeds)
+    return joined

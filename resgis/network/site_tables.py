@@ -1,0 +1,90 @@
+"""Reads a table of places or facilities."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from resgis.errors import InputError
+from resgis.network.columns import Aliases, renamed, texts
+from resgis.network.model import Network
+from resgis.network.noding import fingerprints
+from resgis.network.points import points_of
+from resgis.network.tables import Source
+from resgis.notes import Notes, listing
+from resgis.tables.read import Table, read_table
+
+# The parts of a US census GEOID, with their widths.
+_CENSUS_PARTS = {"statefp": 2, "countyfp": 3, "tractce": 6, "blkgrpce": 1}
+_OWN_COLUMNS = ("id", "name", "node", "snap_m", "population", "geometry")
+
+FACILITY_COLUMNS: Aliases = {"id": ("facility_id",), "name": (), "node": ()}
+PLACE_COLUMNS: Aliases = {
+    "id": ("place_id", "geoid", "geoid20", "geoid10"),
+    "name": ("namelsad",),
+    "node": (),
+    "population": ("pop", "pop20", "pop10", "pop100", "total_population", "total_pop", "totpop"),
+    **dict.fromkeys(_CENSUS_PARTS, ()),
+}
+
+
+def read_sites(
+    source: Source,
+    network: Network,
+    aliases: Aliases,
+    *,
+    layer: str | None,
+    columns: Mapping[str, str],
+    groups: Sequence[str] = (),
+    notes: Notes,
+) -> tuple[pd.DataFrame, str]:
+    """Id, name, node (empty unless given), population, groups and point; and the table's name."""
+    clashing = [group for group in groups if group.lower() in _OWN_COLUMNS]
+    if clashing:
+        raise InputError(f"groups: {listing(clashing)} cannot be a group. Copy it to a new column.")
+    known = renamed(aliases, columns)
+    keys = {group: group.lower() if group.lower() in known else group for group in groups}
+    known |= {key: () for key in keys.values() if key not in known}
+    required = [*columns, *keys.values()]
+    table = read_table(source, columns=known, required=required, layer=layer, notes=notes)
+    sites = pd.DataFrame({"name": texts(table, "name"), "node": texts(table, "node")}, dtype="str")
+    sites["population"] = (
+        table.numbers("population", minimum=0) if "population" in aliases else np.nan
+    )
+    for group, key in keys.items():
+        sites[group] = [cell or None for cell in texts(table, key)]
+    sites["geometry"] = _positions(table, sites["node"], network) if len(table) else None
+    sites.insert(0, "id", _ids(table, sites))
+    return sites, table.name
+
+
+def _positions(table: Table, nodes: pd.Series, network: Network) -> np.ndarray:
+    pinned = (nodes != "").to_numpy()
+    rows = network.node_rows(nodes)
+    if (unknown := pinned & (rows < 0)).any():
+        at = int(np.argmax(unknown))
+        raise table.error(at, f"node '{nodes[at]}' is not in the network")
+    at_node = network.nodes.geometry.to_numpy()[rows]
+    if pinned.all() and not table.has_geometry():
+        return np.asarray(at_node)
+    points = points_of(table, optional=pinned)
+    return np.where(shapely.is_missing(points), at_node, points)
+
+
+def _ids(table: Table, sites: pd.DataFrame) -> list[str]:
+    """The id column; else a census GEOID, the name, or an id made from the position."""
+    if table.has("id"):
+        return list(table.ids("id"))
+    parts = [
+        [cell.zfill(width) for cell in texts(table, part)]
+        for part, width in _CENSUS_PARTS.items()
+        if table.has(part)
+    ]
+    for ids in (["".join(cells) for cells in zip(*parts, strict=True)], list(sites["name"])):
+        if all(ids) and len(set(ids)) == len(table):
+            return ids
+    made = pd.Series(fingerprints("p", shapely.get_coordinates(sites["geometry"].to_numpy())))
+    order = sites.drop(columns="geometry").pipe(lambda rest: rest.sort_values(list(rest))).index
+    repeat = made[order].groupby(made[order]).cumcount().sort_index()
+    return list(made.where(repeat == 0, made + "." + (repeat + 1).astype(str)))

@@ -79,16 +79,15 @@ class Thresholds:
             _shifted(self.local, share * target, where & (share > 0)),
         )
 
-    def shifted_like(self, before: "Thresholds", after: "Thresholds") -> "Thresholds":
-        """`after`, moved by as much as these thresholds lie above `before`."""
+    def raised_like(self, before: "Thresholds", after: "Thresholds") -> "Thresholds":
+        """These thresholds, raised by as much as `after` lies above `before`."""
 
-        def moved(own: Floats, old: Floats, new: Floats) -> Floats:
-            finite = np.isfinite(own) & np.isfinite(old)
-            return new + np.subtract(own, old, out=np.zeros_like(own), where=finite)
+        def gain(old: Floats, new: Floats) -> Floats:
+            return np.subtract(new, old, out=np.zeros_like(old), where=np.isfinite(old))
 
         return Thresholds(
-            moved(self.shaking, before.shaking, after.shaking),
-            moved(self.local, before.local, after.local),
+            self.shaking + gain(before.shaking, after.shaking),
+            self.local + gain(before.local, after.local),
         )
 
     def states(self, shaking: Floats, local: Floats) -> NDArray[np.int8]:

@@ -1,22 +1,259 @@
 """The study's [hazard], [damage] and [uncertainty] tables."""
 
-from typing import Literal
+import re
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+    model_validator,
+)
 
 from resgis.study.section import InputPath, Section
 
+MODEL_NAMES = ("AB95", "AB95-GSC", "PZT11", "BSSA14")
+SHAKING_MEASURES = ("pga", "sa03", "sa10")
 
-class HazardSection(Section):
-    """The earthquake: a scenario, a ShakeMap or rasters."""
+Outside = Literal["error", "nearest", "zero"]
+Mechanism = Literal["unspecified", "strike-slip", "normal", "reverse"]
+SiteFactors = Literal["nehrp1997", "hazus4.2"]
 
-    model: str | None = Field(None, description="AB95, PZT11 or BSSA14.")
-    magnitude: float | None = Field(None, description="Moment magnitude.")
-    lat: float | None = Field(None, description="Latitude of the epicentre.")
-    lon: float | None = Field(None, description="Longitude of the epicentre.")
-    depth_km: float = Field(10, ge=0, description="Depth of the hypocentre.")
-    site_class: str | None = Field(None, description="NEHRP site class, A to E.")
-    shakemap: InputPath | None = Field(None, description="A ShakeMap grid.xml or raster product.")
+_SPELLINGS = {
+    "sa10": ("sa1", "sa1s", "sa10s", "sa1p0", "psa10", "psa1p0"),
+    "sa03": ("sa03s", "sa0p3", "psa03", "psa0p3"),
+    "pgd": ("displacement",),
+}
+_FAULT_KEYS = ("dip_deg", "top_km", "bottom_km")
+_RUPTURE_KEYS = (
+    "model", "magnitude", "lat", "lon", "depth_km", "mechanism", "fault_trace", *_FAULT_KEYS,
+)  # fmt: skip
+
+
+def measure_name(text: str) -> str:
+    """The one spelling of an intensity measure.
+
+    >>> measure_name("SA(1.0)"), measure_name("Flood depth")
+    ('sa10', 'flood_depth')
+    """
+    bare = re.sub(r"[\W_]", "", text.lower())
+    for name, others in _SPELLINGS.items():
+        if bare == name or bare in others:
+            return name
+    return re.sub(r"\W+", "_", text.lower()).strip("_")
+
+
+def _model(model: Any) -> Any:
+    if isinstance(model, str) and model.strip().upper() in MODEL_NAMES:
+        return model.strip().upper()
+    if model is None or callable(getattr(model, "predict", None)):
+        return model
+    raise ValueError(f"not one of the ground-motion models {', '.join(MODEL_NAMES)}")
+
+
+def _upper(text: Any) -> Any:
+    return text.strip().upper() if isinstance(text, str) else text
+
+
+def _site_class(text: Any) -> Any:
+    if _upper(text) == "F":
+        raise ValueError("class F needs a site study: give its shaking as a raster, or use E")
+    return _upper(text)
+
+
+Measure = Annotated[str, Field(min_length=1), AfterValidator(measure_name)]
+ModelChoice = Annotated[
+    Any,
+    AfterValidator(_model),
+    PlainSerializer(lambda model: getattr(model, "name", model)),
+    WithJsonSchema({"enum": list(MODEL_NAMES), "type": "string"}),
+]
+Days = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class _Intensity(Section):
+    measure: Measure = Field(
+        description="`sa10`, `sa03`, `pga`, `pgd` (ground displacement), or a name of your own "
+        "that the fragility table uses."
+    )
+    units: str = Field(
+        min_length=1,
+        description="For shaking `g`, `%g`, `ln(g)`, `cm/s2` or `m/s2`; for lengths `m`, `cm`, "
+        "`mm`, `ft` or `in`; otherwise as in the fragility table.",
+    )
+    outside: Outside | None = Field(None, description="Beats `hazard.outside` for this measure.")
+
+
+class RasterSection(_Intensity):
+    """A raster of one intensity measure."""
+
+    file: InputPath = Field(description="Any raster that GDAL reads, in any CRS.")
+    band: int = Field(1, ge=1, description="The band that holds the medians.")
+    crs: str | None = Field(None, description="The CRS of a file that states none.")
+    sigma_file: InputPath | None = Field(
+        None, description="For shaking, a raster of the standard deviation of its natural log."
+    )
+    rock: bool = Field(
+        False, description="The shaking is on B/C rock, so site factors are still to be applied."
+    )
+
+
+class ColumnSection(_Intensity):
+    """An intensity measure that is given for each bridge."""
+
+    column: str = Field(description="The column of the bridge table, and of `damage.roads`.")
+
+
+class EventSection(Section):
+    """One earthquake."""
+
+    model: ModelChoice = Field(
+        None, description="AB95, AB95-GSC, PZT11 or BSSA14. From Python, also a model of your own."
+    )
+    magnitude: float | None = Field(None, ge=2, le=10, description="Moment magnitude.")
+    lat: float | None = Field(None, ge=-90, le=90, description="Latitude of the epicentre.")
+    lon: float | None = Field(None, ge=-180, le=180, description="Longitude of the epicentre.")
+    depth_km: float = Field(10, ge=0, le=700, description="Depth of the hypocentre.")
+    mechanism: Mechanism = Field("unspecified", description="The style of faulting, for BSSA14.")
+    fault_trace: list[tuple[float, float]] | InputPath | None = Field(
+        None,
+        description="In place of an epicentre: the top edge of the rupture, as [lon, lat] pairs "
+        "or a file of one line.",
+    )
+    dip_deg: float = Field(
+        90, gt=0, le=90, description="The fault dips by this to the right of its trace."
+    )
+    top_km: float = Field(0, ge=0, description="Depth of the top of the rupture.")
+    bottom_km: float = Field(15, gt=0, le=700, description="Depth of the bottom of the rupture.")
+    shakemap: InputPath | None = Field(
+        None, description="A ShakeMap grid.xml or raster product: a file, a zip or a folder."
+    )
+    shakemap_uncertainty: InputPath | None = Field(
+        None, description="Its uncertainty.xml; by default the one beside or zipped with the grid."
+    )
+    rasters: list[RasterSection] = Field([], description="Rasters of shaking or other measures.")
+    columns: list[ColumnSection] = Field([], description="Measures given in the bridge table.")
+    outside: Outside = Field(
+        "error",
+        description="For a bridge off a map or on nodata: stop, take the `nearest` value, or take "
+        "an intensity of `zero`.",
+    )
+    sigma_ln: float | None = Field(
+        None, ge=0, le=2, description="Scatter of ln shaking wherever a map or column gives none."
+    )
+    between_event_share: float = Field(
+        0.2,
+        ge=0,
+        le=1,
+        description="The share of a map's variance that is common to all bridges, unless the "
+        "ShakeMap gives its own.",
+    )
+    site_class: Annotated[Literal["A", "B", "C", "D", "E"] | None, BeforeValidator(_site_class)] = (
+        Field(None, description="NEHRP site class. With no site conditions at all, D is assumed.")
+    )
+    vs30_mps: float | None = Field(
+        None, ge=50, le=5000, description="In place of `site_class`: Vs30 in metres a second."
+    )
+    vs30_raster: InputPath | None = Field(
+        None, description="Raster of Vs30 in metres a second. It beats the two keys above."
+    )
+    site_column: str | None = Field(
+        None, description="Column of the bridge table with a class or Vs30. It beats the raster."
+    )
+    site_factors: SiteFactors = Field(
+        "nehrp1997", description="The table that amplifies rock shaking to soil."
+    )
+
+    @property
+    def mapped_measures(self) -> list[str]:
+        """The measures of the rasters and columns."""
+        return [layer.measure for layer in (*self.rasters, *self.columns)]
+
+    @property
+    def has_shaking_map(self) -> bool:
+        """Whether the shaking is read rather than computed."""
+        return self.shakemap is not None or bool(set(self.mapped_measures) & set(SHAKING_MEASURES))
+
+    def check(self) -> None:
+        """Raise ValueError unless the keys describe exactly one event."""
+        rupture = self._given(_RUPTURE_KEYS)
+        measures = self.mapped_measures
+        if twice := [name for name in measures if measures.count(name) > 1]:
+            raise ValueError(f"the measure '{twice[0]}' is given twice")
+        if self.shakemap and set(measures) & set(SHAKING_MEASURES):
+            raise ValueError("shaking is given both by `shakemap` and by a raster or column")
+        if self.shakemap_uncertainty and not self.shakemap:
+            raise ValueError("`shakemap_uncertainty` needs a `shakemap`")
+        if self.site_class and self.vs30_mps:
+            raise ValueError("give `site_class` or `vs30_mps`, not both")
+        if self.has_shaking_map and rupture:
+            raise ValueError(f"a map of shaking takes the place of {_quoted(rupture)}: remove one")
+        if rupture:
+            self._check_rupture()
+        elif not (self.shakemap or measures):
+            raise ValueError("give a scenario (model, magnitude, lat, lon), `shakemap` or rasters")
+
+    def _check_rupture(self) -> None:
+        needed = ["model", "magnitude", *(() if self.fault_trace else ("lat", "lon"))]
+        if missing := [key for key in needed if getattr(self, key) is None]:
+            raise ValueError(f"a scenario needs {_quoted(missing)}")
+        if self.fault_trace is None:
+            if unused := self._given(_FAULT_KEYS):
+                raise ValueError(f"{_quoted(unused)} cannot be used without a `fault_trace`")
+        elif self.bottom_km <= self.top_km:
+            raise ValueError("`bottom_km` must be deeper than `top_km`")
+
+    def _given(self, keys: tuple[str, ...]) -> list[str]:
+        # A default that is written out, as in a saved study, means the same as one left out.
+        fields = type(self).model_fields
+        return [key for key in keys if getattr(self, key) != fields[key].default]
+
+
+class ScenarioSection(EventSection):
+    """One of several weighted earthquakes. It takes the keys that it lacks from [hazard]."""
+
+    name: str | None = Field(None, description="What to call it in messages and the report.")
+    weight: float = Field(1, gt=0, description="Its relative chance; weights are scaled to sum 1.")
+
+
+class HazardSection(EventSection):
+    """The earthquake: a scenario, a ShakeMap or rasters, or several of them with weights."""
+
+    scenarios: list[ScenarioSection] = Field([], description="Several weighted earthquakes.")
+
+    def events(self) -> list[ScenarioSection]:
+        """Each earthquake with all its keys."""
+        shared = {key: getattr(self, key) for key in self.model_fields_set - {"scenarios"}}
+        events = []
+        for scenario in self.scenarios or [ScenarioSection()]:
+            beaten = set(scenario.model_fields_set)
+            if scenario.has_shaking_map:
+                beaten |= {*_RUPTURE_KEYS, "shakemap", "shakemap_uncertainty"}
+            if scenario.site_class or scenario.vs30_mps:
+                beaten |= {"site_class", "vs30_mps"}
+            if scenario.lat is not None and scenario.fault_trace is None:
+                beaten |= {"fault_trace", *_FAULT_KEYS}
+            keys = {key: value for key, value in shared.items() if key not in beaten}
+            for key in ("rasters", "columns"):
+                own = scenario.mapped_measures
+                common = [layer for layer in getattr(self, key) if layer.measure not in own]
+                keys[key] = [*common, *getattr(scenario, key)]
+            events.append(scenario.model_copy(update=keys))
+        return events
+
+    @model_validator(mode="after")
+    def _each_is_an_event(self) -> Self:
+        for number, event in enumerate(self.events(), 1):
+            try:
+                event.check()
+            except ValueError as error:
+                which = f"scenario {event.name or number}: " if self.scenarios else ""
+                raise ValueError(f"{which}{error}") from None
+        return self
 
 
 class DamageSection(Section):
@@ -26,9 +263,51 @@ class DamageSection(Section):
     uninspected: Literal["sampled", "undamaged", "closed"] = Field(
         "sampled", description="What to assume for bridges that are not in that table."
     )
-    service_levels: tuple[float, float, float, float, float] = Field(
+    service_levels: tuple[Share, Share, Share, Share, Share] = Field(
         (1.0, 0.75, 0.5, 0.25, 0.0), description="Service level of damage states 0 to 4."
     )
+    repair_days: tuple[Days, Days, Days, Days] = Field(
+        (0.6, 2.5, 75.0, 230.0),
+        description="Days to repair slight, moderate, extensive and complete damage.",
+    )
+    emergency_hours: tuple[Days, Days] = Field(
+        (20.0, 35.0),
+        description="Hours to build a temporary crossing at extensive and at complete damage.",
+    )
+    cost_factor: float = Field(
+        1, gt=0, description="Multiplies the Hazus unit costs, which are in 2021 US dollars."
+    )
+    unknown_class: Annotated[str, BeforeValidator(_upper)] = Field(
+        "HWB28",
+        pattern=r"^HWB([1-9]|1[0-9]|2[0-8])$",
+        description="The Hazus class of an inventory's bridges that have no material or design.",
+    )
+    fragility: InputPath | None = Field(
+        None, description="Table of lognormal curves: class, measure, units, damage, median, beta."
+    )
+    bridge_fragility: str | None = Field(
+        None, description="The class in that table for bridges whose `fragility` column is blank."
+    )
+    road_fragility: str | None = Field(
+        None,
+        description="The class in that table for road links: all of them, or those in `roads`.",
+    )
+    roads: InputPath | None = Field(
+        None,
+        description="Table of vulnerable links: id, and optionally fragility, damage, repair_days, "
+        "emergency_hours, replacement_cost and retrofit_cost.",
+    )
+
+    @model_validator(mode="after")
+    def _keys_fit_together(self) -> Self:
+        if self.uninspected != "sampled" and self.observed is None:
+            raise ValueError("`uninspected` needs an inspection table in `observed`")
+        if any(worse > better for better, worse in pairwise(self.service_levels)):
+            raise ValueError("`service_levels` cannot rise with damage")
+        for key in ("bridge_fragility", "road_fragility", "roads"):
+            if getattr(self, key) is not None and self.fragility is None:
+                raise ValueError(f"`{key}` needs a table of curves in `fragility`")
+        return self
 
 
 class UncertaintySection(Section):
@@ -37,10 +316,33 @@ class UncertaintySection(Section):
     model: Literal["independent", "copula", "ground-motion"] | None = Field(
         None, description="By default ground-motion with a hazard, and independent without."
     )
-    samples: int = Field(1000, ge=2, description="Number of damage samples.")
-    correlation_km: float | None = Field(None, gt=0, description="The copula's correlation length.")
-    reliability_cov: float = Field(0, ge=0, le=1, description="Scatter of reliabilities.")
-    adt_cov: float = Field(0, ge=0, le=0.57, description="Scatter of traffic.")
-    cost_cov: float = Field(0, ge=0, le=1, description="Scatter of costs.")
-    repair_cov: float = Field(0, ge=0, le=1, description="Scatter of repair times.")
-    emergency_cov: float = Field(0, ge=0, le=1, description="Scatter of emergency repair times.")
+    samples: int = Field(1000, ge=2, le=10_000_000, description="Number of damage samples.")
+    correlation_km: float | None = Field(
+        None,
+        gt=0,
+        description="The correlation length of the copula and of `reliability_cov`. By default the "
+        "largest distance between two bridges.",
+    )
+    vs30_clustered: bool = Field(
+        False,
+        description="Soils come in large patches, so that shaking below 1 s is correlated farther.",
+    )
+    reliability_cov: float = Field(
+        0, ge=0, le=1, description="Coefficient of variation of reliabilities (normal)."
+    )
+    adt_cov: float = Field(
+        0, ge=0, le=0.57, description="Coefficient of variation of traffic (uniform)."
+    )
+    cost_cov: float = Field(
+        0, ge=0, le=1, description="Coefficient of variation of costs (normal)."
+    )
+    repair_cov: float = Field(
+        0, ge=0, le=1, description="Coefficient of variation of repair times (normal)."
+    )
+    emergency_cov: float = Field(
+        0, ge=0, le=1, description="Coefficient of variation of emergency repair times (normal)."
+    )
+
+
+def _quoted(keys: list[str]) -> str:
+    return ", ".join(f"`{key}`" for key in keys)

@@ -1,0 +1,76 @@
+"""Damage that was seen on the ground."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from resgis.damage.thresholds import CLOSED
+from resgis.errors import InputError
+from resgis.notes import Notes, listing
+from resgis.study.earthquake import DamageSection
+from resgis.tables.read import read_table
+
+_COLUMNS = {
+    "id": ("bridge", "bridge_id", "structure_number", "structure_number_008"),
+    "damage": ("damage_state", "observed", "observed_damage"),
+}
+_UNINSPECTED = {
+    "sampled": (-1, "keep their sampled damage"),
+    "undamaged": (0, "count as undamaged"),
+    "closed": (CLOSED, "count as closed, with extensive damage"),
+}
+
+
+def read_inspections(
+    options: DamageSection, ids: Sequence[str], off_network: Collection[str], notes: Notes
+) -> NDArray[np.int8]:
+    """The inspected state of each asset, or -1."""
+    states = np.full(len(ids), -1, dtype=np.int8)
+    if options.observed is None:
+        return states
+    table = read_table(options.observed, columns=_COLUMNS, required=list(_COLUMNS), notes=notes)
+    position = {name: index for index, name in enumerate(ids)}
+    known = {*ids, *off_network}
+    # Spreadsheets drop the leading zeros of structure numbers.
+    stripped = Counter(name.lstrip("0") for name in known)
+    padded = {name.lstrip("0"): name for name in known if stripped[name.lstrip("0")] == 1}
+    seen: set[str] = set()
+    ignored = []
+    for row, (written, state) in enumerate(
+        zip(table.ids("id"), table.damage("damage"), strict=True)
+    ):
+        name = written if written in known else padded.get(written.lstrip("0"))
+        if name is None:
+            raise table.error(row, f"no bridge has the id '{written}'")
+        if name in seen:
+            raise table.error(row, f"bridge '{name}' is listed twice")
+        seen.add(name)
+        if name not in position:
+            ignored.append(name)
+        elif not np.isnan(state):
+            states[position[name]] = state
+    if ignored:
+        notes.warn(
+            f"{table.name}: {len(ignored):,} inspected structures are unmatched or excluded, so "
+            f"their damage closes no road: {listing(sorted(ignored))}."
+        )
+    return states
+
+
+def with_uninspected(
+    inspected: NDArray[np.int8], options: DamageSection, can_sample: bool, notes: Notes
+) -> NDArray[np.int8]:
+    """The inspected states, with the study's assumption for the others."""
+    waiting = int((inspected < 0).sum())
+    if options.observed is None or not waiting:
+        return inspected
+    state, consequence = _UNINSPECTED[options.uninspected]
+    if state < 0 and not can_sample:
+        raise InputError(
+            f"{waiting:,} bridges are not inspected, and there is no hazard or reliability to "
+            'sample their damage from. Set uninspected = "undamaged" or "closed" in [damage].'
+        )
+    notes.assume(f"The {waiting:,} of {len(inspected):,} bridges not yet inspected {consequence}.")
+    return np.where(inspected < 0, state, inspected).astype(np.int8)

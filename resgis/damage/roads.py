@@ -1,0 +1,92 @@
+"""Road links that a hazard can close, as it can a bridge."""
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from resgis.geo import great_circle_km
+from resgis.hazard.event import Event
+from resgis.hazard.points import Points
+from resgis.notes import Notes
+from resgis.study.earthquake import DamageSection
+from resgis.tables.read import read_table
+
+ID_PREFIX = "road:"
+_NUMBERS = ("repair_days", "emergency_hours", "replacement_cost", "retrofit_cost")
+_COLUMNS = {"id": ("link", "link_id", "links"), "fragility": ("class",), "damage": ()}
+_STEP_KM = 0.025
+_MOST_STEPS = 2000
+
+
+def vulnerable_roads(links: gpd.GeoDataFrame, options: DamageSection, notes: Notes) -> pd.DataFrame:
+    """A row for each such link, in the columns of a bridge table, with its ``line``."""
+    if options.roads is not None:
+        roads = _read_roads(options, set(links["id"]), notes)
+    else:
+        roads = pd.DataFrame({"id": links["id"] if options.road_fragility else links["id"][:0]})
+    roads = roads.sort_values("id", ignore_index=True)
+    lines = links.set_index("id").geometry.loc[roads["id"]]
+    return roads.assign(
+        id=ID_PREFIX + roads["id"], links=[(link,) for link in roads["id"]], line=np.asarray(lines)
+    )
+
+
+def _read_roads(options: DamageSection, known: set[str], notes: Notes) -> pd.DataFrame:
+    assert options.roads is not None
+    columns = _COLUMNS | dict.fromkeys((*_NUMBERS, "reliability"), ())
+    table = read_table(options.roads, columns=columns, required=["id"], notes=notes)
+    ids = list(table.ids("id"))
+    for row, link in enumerate(ids):
+        if link not in known:
+            raise table.error(row, f"the network has no link '{link}'")
+    return pd.DataFrame({name: table.plain(name).to_numpy() for name in table.frame}).assign(
+        id=ids,
+        damage=table.damage("damage"),
+        reliability=table.numbers("reliability", minimum=0, maximum=1),
+        **{name: table.numbers(name, minimum=0) for name in _NUMBERS},
+    )
+
+
+def midpoints(roads: pd.DataFrame) -> Points:
+    """Where each link feels the shaking."""
+    middle = shapely.line_interpolate_point(roads["line"].to_numpy(), 0.5, normalized=True)
+    return Points(shapely.get_x(middle), shapely.get_y(middle), roads, "roads")
+
+
+def road_intensities(
+    events: Sequence[Event], roads: pd.DataFrame, notes: Notes
+) -> list[pd.DataFrame]:
+    """Shaking at the middle of each link, and the largest of any other measure along it."""
+    middle = midpoints(roads)
+    frames = [event.shaking(middle, notes) for event in events]
+    if not any(event.other_measures for event in events):
+        return frames
+    notes.assume(
+        "A road takes the largest displacement or other local intensity along it, read every "
+        f"{1000 * _STEP_KM:g} m."
+    )
+    along = _points_along(roads, [c.column for event in events for c in event.keys.columns])
+    return [
+        frame.join(event.layers(along, event.other_measures, notes).groupby(level=0).max())
+        for event, frame in zip(events, frames, strict=True)
+    ]
+
+
+def _points_along(roads: pd.DataFrame, columns: Sequence[str]) -> Points:
+    """Points along each link, indexed by its row."""
+    lines = roads["line"].to_numpy()
+    vertices, owner = shapely.get_coordinates(lines, return_index=True)
+    pieces = great_circle_km(*vertices[:-1].T, *vertices[1:].T) * (owner[:-1] == owner[1:])
+    km = np.bincount(owner[1:], pieces, len(lines))
+    steps = np.clip(np.ceil(km / _STEP_KM), 1, _MOST_STEPS).astype(int)
+    row = np.repeat(np.arange(len(lines)), steps)
+    share = (np.arange(len(row)) - (np.cumsum(steps) - steps)[row] + 0.5) / steps[row]
+    spots = shapely.get_coordinates(
+        shapely.line_interpolate_point(lines[row], share, normalized=True)
+    )
+    wanted = {"id", *(name.strip().lower() for name in columns)}
+    table = roads[[c for c in roads.columns if str(c).strip().lower() in wanted]].iloc[row]
+    return Points(spots[:, 0], spots[:, 1], table, "roads")

@@ -1,0 +1,82 @@
+"""Sets up one of the three models of how failures go together."""
+
+import numpy as np
+
+from resgis.arrays import Floats
+from resgis.damage.assets import Assets
+from resgis.damage.fragility import Response
+from resgis.damage.sampling import Sampler
+from resgis.damage.thresholds import Thresholds
+from resgis.errors import InputError
+from resgis.hazard.fields import Field, jayaram_baker_range_km, largest_distance_km
+from resgis.notes import Notes
+from resgis.study.earthquake import UncertaintySection
+
+_SHORTEST_CORRELATION_KM = 1e-3
+
+
+def model_name(options: UncertaintySection, has_hazard: bool, notes: Notes) -> str:
+    """The uncertainty model to use, with a word on keys that it has no use for."""
+    name = options.model or ("ground-motion" if has_hazard else "independent")
+    if name == "ground-motion" and not has_hazard:
+        raise InputError(
+            'The uncertainty model "ground-motion" needs a [hazard]. With reliabilities alone, '
+            'choose "independent" or "copula".'
+        )
+    if options.correlation_km and name != "copula" and not options.reliability_cov:
+        notes.warn(f'`correlation_km` is not used by the {name} model. Is "copula" meant?')
+    if options.vs30_clustered and name != "ground-motion":
+        notes.warn(f"`vs30_clustered` is not used by the {name} model.")
+    return name
+
+
+def build_sampler(
+    name: str,
+    assets: Assets,
+    weights: Floats,
+    response: Response,
+    retrofitted: Thresholds,
+    period_s: float,
+    options: UncertaintySection,
+    notes: Notes,
+) -> Sampler:
+    """The sampler of this model. Nothing is factorized until it is first used."""
+    before, after = response.thresholds, retrofitted
+    between, within = response.between, response.within
+    by_distance = field = None
+    if len(assets) and (name == "copula" or options.reliability_cov):
+        length = options.correlation_km
+        if length is None:
+            length = max(largest_distance_km(assets.lon, assets.lat), _SHORTEST_CORRELATION_KM)
+            notes.assume(
+                f"The correlation length is {length:,.1f} km, the largest distance between bridges."
+            )
+        by_distance = _field(assets, length, notes)
+
+    if name != "ground-motion":
+        before, after = before.merged(), after.merged()
+        between, within = np.zeros_like(between), np.full_like(within, name == "copula")
+        field = by_distance if name == "copula" else None
+        if name == "independent" and len(assets) > 1:
+            notes.assume(
+                "Bridges fail independently, though real shaking makes them fail together."
+            )
+    elif within.any():
+        range_km = jayaram_baker_range_km(period_s, clustered=options.vs30_clustered)
+        field = _field(assets, range_km / 3, notes)
+        notes.assume(
+            f"Within an earthquake, shaking is correlated over {range_km:g} km, after Jayaram and "
+            "Baker (2009)."
+        )
+    doubt = by_distance if options.reliability_cov else None
+    return Sampler(weights, before, after, between, within, field, options.reliability_cov, doubt)
+
+
+def _field(assets: Assets, length_km: float, notes: Notes) -> Field:
+    field = Field.over(assets.lon, assets.lat, length_km)
+    if field.is_coarse:
+        notes.assume(
+            f"With so many {assets.noun}, those in one cell of {field.cell_km:.2g} km share their "
+            "correlated scatter."
+        )
+    return field

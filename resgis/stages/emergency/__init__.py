@@ -1,0 +1,1 @@
+"""Stage II: temporary crossings that reconnect places to a facility."""

@@ -1,0 +1,1 @@
+"""Stage III: the order in which damaged bridges are rebuilt."""

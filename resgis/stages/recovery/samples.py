@@ -1,0 +1,145 @@
+"""Recovery over many samples: of the damage, or of repair times and traffic."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from resgis.arrays import Floats, Ints
+from resgis.damage.scatter import normal_factors, uniform_factors
+from resgis.metrics.pathways import Pathways
+from resgis.metrics.polynomial import Polynomial
+from resgis.notes import Progress
+from resgis.parallel import Workers, spans, stream
+from resgis.stages.recovery.plan import RecoveryPlan
+from resgis.stages.recovery.problem import Problem, Recovery
+from resgis.stages.recovery.search import quick_search
+from resgis.stages.scheduling.bound import least_span
+from resgis.stages.scheduling.crews import Crews
+from resgis.stages.scheduling.front import Front
+from resgis.stages.scheduling.jobs import Jobs
+from resgis.stages.scheduling.lanes import Lanes
+from resgis.stages.scheduling.rules import by_payoff, longest_first
+from resgis.stages.scheduling.ticks import TICKS, to_ticks
+
+EARLY = 0.25
+"""A repair is early if it starts within this share of the recovery time."""
+
+_SAMPLES_IN_BLOCK = 16
+_INSTANCES_IN_BLOCK = 4
+_BALANCING_ROUNDS = 300
+_PAYOFF_STEPS = 6
+
+
+@dataclass(frozen=True)
+class Repairs:
+    """What it takes to recover from any damage: ``days`` is by bridge and damage state."""
+
+    days: Floats
+    crews: Crews
+    seed: int
+
+    def shortest_days(self, states: Ints, workers: Workers, progress: Progress) -> Floats:
+        """The TRT of a good schedule for each row of damage states."""
+        blocks = [states[start:stop] for start, stop in spans(len(states), _SAMPLES_IN_BLOCK)]
+        found = workers.map(_shortest, self, blocks, step="Recovery: samples", progress=progress)
+        return np.concatenate([np.zeros(0), *found])
+
+    def early_share(
+        self, metric: Polynomial, levels: Floats, states: Ints, workers: Workers, progress: Progress
+    ) -> Floats:
+        """For each bridge, the share of the rows in which it is damaged and repaired early."""
+        none = np.zeros(0, dtype=np.int64)
+        jobs = Jobs.of(metric, np.ones(metric.n_bridges), none, none)
+        blocks = [states[start:stop] for start, stop in spans(len(states), _SAMPLES_IN_BLOCK)]
+        counts = workers.map(
+            _count_early, (self, jobs, levels), blocks, step="Recovery: samples", progress=progress
+        )
+        return np.asarray(np.sum(list(counts), axis=0) / len(states))
+
+    def durations(self, states: Ints) -> Ints:
+        days = self.days[np.arange(len(states)), states]
+        return to_ticks(np.where(states > 0, days, 0), "Repair days")
+
+
+def _shortest(repairs: Repairs, block: Ints) -> Floats:
+    days = np.zeros(len(block))
+    for row, states in enumerate(block):
+        durations = repairs.durations(states)[states > 0]
+        lanes = Lanes.dealt(durations, repairs.crews, longest_first(durations))
+        # The same dice for every sample, so that equal damage always takes equally long.
+        rng = stream(repairs.seed, "recovery samples")
+        lanes = lanes.balanced(
+            durations, least_span(durations, repairs.crews), _BALANCING_ROUNDS, rng
+        )
+        days[row] = repairs.crews.ends(durations, lanes.by_start(durations)).max(initial=0) / TICKS
+    return days
+
+
+def _count_early(shared: tuple[Repairs, Jobs, Floats], block: Ints) -> Ints:
+    repairs, jobs, levels = shared
+    counts = np.zeros(block.shape[1], dtype=np.int64)
+    for states in block:
+        durations = repairs.durations(states)
+        order = by_payoff(jobs._replace(durations=durations, keep=levels[states]), _PAYOFF_STEPS)
+        ends = repairs.crews.ends(durations, order[-1])
+        begin = repairs.crews.times[0]
+        counts += (states > 0) & (ends - durations - begin <= EARLY * (ends.max(initial=0) - begin))
+    return counts
+
+
+class Instance(NamedTuple):
+    """One draw of repair times and traffic, under the plan's order and under one made for it."""
+
+    chosen: Recovery
+    reoptimized: Recovery
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """Uncertain repair times and traffic. ``pathways`` is needed only if the traffic varies."""
+
+    repair_cov: float
+    adt_cov: float
+    pathways: Pathways | None
+    metric: str
+    seed: int
+
+    def instances(
+        self, plan: RecoveryPlan, n: int, workers: Workers, progress: Progress
+    ) -> list[Instance]:
+        blocks = workers.map(
+            _instances,
+            (self, plan),
+            spans(n, _INSTANCES_IN_BLOCK),
+            step="Recovery: uncertain inputs",
+            progress=progress,
+        )
+        return [instance for block in blocks for instance in block]
+
+    def draw(self, problem: Problem, number: int) -> Problem:
+        # Streams of their own, so that switching one scatter on leaves the other's draws alone.
+        rng = stream(self.seed, "repair times", number)
+        factors = normal_factors(rng, self.repair_cov, len(problem.service))[problem.free]
+        problem = replace(problem, durations=np.rint(problem.durations * factors).astype(np.int64))
+        if self.pathways is None:
+            return problem
+        adt = self.pathways.system.adt
+        adt = adt * uniform_factors(stream(self.seed, "traffic", number), self.adt_cov, len(adt))
+        return replace(problem, metric=self.pathways.with_traffic(adt).polynomial(self.metric))
+
+
+def _instances(shared: tuple[Scatter, RecoveryPlan], block: tuple[int, int]) -> list[Instance]:
+    scatter, plan = shared
+    order = np.searchsorted(plan._problem.free, plan.order)
+    weight, instances = plan.time_weight, []
+    for number in range(*block):
+        problem = scatter.draw(plan._problem, number)
+        course = problem.course(plan.horizon_days)
+        front = Front(problem.jobs(course), problem.crews)
+        front.offer(order)
+        rng = stream(scatter.seed, "recovery instance", number)
+        quick_search(front, weight=weight, bound=problem.least_span(), rng=rng)
+        both = order, front.best(weight).order
+        instances.append(Instance(*(course(problem.ends(one), weight) for one in both)))
+    return instances

@@ -1,0 +1,1 @@
+"""Putting jobs on crews, which the emergency and the recovery stage share."""

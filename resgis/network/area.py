@@ -28,7 +28,7 @@ class Area:
         shape = self.boundary
         if self.buffer_km > 0:
             metres = 1000 * self.buffer_km
-            flat = self._flat.simplify(metres / 100).buffer(metres, resolution=8)
+            flat = self._flat.simplify(metres / 100).buffer(metres)
             shape = shapely.make_valid(flat.to_crs(WGS84).iloc[0])
         shapely.prepare(shape)
         return shape

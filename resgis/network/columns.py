@@ -1,18 +1,16 @@
 """Reads the attributes of links from a table, whether it has ids of nodes or lines."""
 
-from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from resgis.arrays import Floats, Ints
-from resgis.errors import InputError
 from resgis.network import tags
 from resgis.network.classes import class_name
-from resgis.notes import Notes, listing
+from resgis.notes import Notes
+from resgis.tables.header import Aliases
+from resgis.tables.numerals import MISSING
 from resgis.tables.read import Table
-
-Aliases = Mapping[str, Sequence[str]]
 
 LINK_COLUMNS: Aliases = {
     "id": ("link_id", "edge_id"),
@@ -40,28 +38,9 @@ _DIRECTIONS = {
 }
 
 
-def renamed(aliases: Aliases, columns: Mapping[str, str]) -> dict[str, Sequence[str]]:
-    """The aliases, with the user's column map in place of the usual names."""
-    unknown = sorted(set(columns) - set(aliases))
-    if unknown:
-        raise InputError(
-            f"columns: resgis has no column {listing(unknown)}. It has {', '.join(aliases)}."
-        )
-    taken = {name.lower() for name in columns.values()}
-    usual = {key: [a for a in names if a not in taken] for key, names in aliases.items()}
-    return {**usual, **{key: [name] for key, name in columns.items()}}
-
-
-def texts(table: Table, column: str) -> list[str]:
-    """A column's cells as text: empty where blank, or where there is no such column."""
-    if not table.has(column):
-        return [""] * len(table)
-    return [cell if isinstance(cell, str) else "" for cell in table.text(column)]
-
-
 def link_attributes(table: Table, notes: Notes) -> pd.DataFrame:
     """The columns that `assemble` knows, and ``direction``: 1 along, -1 against, 0 both ways."""
-    named = texts(table, "highway" if table.has("highway") else "mtfcc")
+    named = table.text("highway" if table.has("highway") else "mtfcc")
     known = {text: class_name(text) for text in set(named)}
     highway = [known[text] for text in named]
     lengths = {"length_km": 1, "length_m": 0.001, "length_mi": tags.KM_PER_MILE}
@@ -73,8 +52,8 @@ def link_attributes(table: Table, notes: Notes) -> pd.DataFrame:
             "minutes": table.numbers("minutes", minimum=0),
             "speed_kmh": _speeds(table, notes),
             "highway": highway,
-            "name": texts(table, "name"),
-            "ref": texts(table, "ref"),
+            "name": table.text("name"),
+            "ref": table.text("ref"),
         }
     )
 
@@ -88,7 +67,7 @@ def _first(choices: list[Floats]) -> Floats:
 
 
 def _directions(table: Table, highway: list[str], notes: Notes) -> Ints:
-    cells = [cell.lower() for cell in texts(table, "oneway")]
+    cells = ["" if cell in MISSING else cell for cell in map(str.lower, table.text("oneway"))]
     meanings = dict(_DIRECTIONS)
     letters = set(cells) & {"t", "f"}
     if "b" in cells:
@@ -110,7 +89,7 @@ def _directions(table: Table, highway: list[str], notes: Notes) -> Ints:
     has_tags = table.has("junction") and table.has("oneway")
     implied = [
         tags.direction({"highway": road, "junction": junction}) if has_tags else 0
-        for road, junction in zip(highway, texts(table, "junction"), strict=True)
+        for road, junction in zip(highway, table.text("junction"), strict=True)
     ]
     if not table.has("oneway"):
         notes.assume(f"{table.name} has no oneway column, so every link is two-way.")
@@ -121,7 +100,7 @@ def _speeds(table: Table, notes: Notes) -> Floats:
     most = tags.MAX_SPEED_KMH
     kmh = table.numbers("speed_kmh", minimum=0, maximum=most)
     mph = table.numbers("speed_mph", minimum=0, maximum=most) * tags.KM_PER_MILE
-    cells = texts(table, "maxspeed")
+    cells = table.text("maxspeed")
     known = {cell: tags.speed_kmh(cell) for cell in set(cells)}
     if any(cell[-1:].isdigit() and known[cell] > 0 for cell in known):
         notes.assume(

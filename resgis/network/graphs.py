@@ -72,7 +72,12 @@ def network_from_graph(graph: Graph, options: RoadOptions, notes: Notes) -> Netw
     rows = [_row(*edge, graph, drawing, wanted) for edge in graph.edges]
     links = gpd.GeoDataFrame(_named(_paired(rows) if graph.directed else rows), crs=WGS84)
     network = network_from_tables(
-        nodes, links, columns=options.columns, speeds_kmh=options.speeds_kmh, notes=notes
+        nodes,
+        links,
+        columns=options.columns,
+        speeds_kmh=options.speeds_kmh,
+        notes=notes,
+        owner=graph.name,
     )
     if "adt_source" in links:
         source = links.set_index(links["id"].astype(str))["adt_source"][network.links["id"]]

@@ -11,21 +11,19 @@ from resgis.network import noding
 from resgis.network.area import nothing_inside
 from resgis.network.assemble import assemble
 from resgis.network.classes import DEFAULTS, NOT_FOR_MOTORS, base_class
-from resgis.network.columns import LINK_COLUMNS, link_attributes, renamed
+from resgis.network.columns import LINK_COLUMNS, link_attributes
 from resgis.network.measure import Shapes, lengths_km
 from resgis.network.model import Network
 from resgis.network.options import RoadOptions
 from resgis.network.points import refuse_swapped
-from resgis.network.tables import Source
 from resgis.notes import Notes, listing
-from resgis.tables.read import Table, read_table
+from resgis.tables.read import Source, Table, read_table
 
 
 def network_from_lines(source: Source, options: RoadOptions, notes: Notes) -> Network:
     """Make a link of each line, and a node wherever lines meet."""
-    aliases = renamed(LINK_COLUMNS, options.columns)
     table = read_table(
-        source, columns=aliases, required=list(options.columns), layer=options.layer, notes=notes
+        source, columns=LINK_COLUMNS, renames=options.columns, layer=options.layer, notes=notes
     )
     links = _chosen(_rows_with_lines(table, notes), table.name, options, notes)
     links = _without_repeats(_single_lines(links), table.name, notes)
@@ -54,7 +52,7 @@ def _rows_with_lines(table: Table, notes: Notes) -> pd.DataFrame:
     links = link_attributes(table, notes)
     links["geometry"] = np.where(links["direction"] < 0, shapely.reverse(shapes), shapes)
     links["oneway"] = links["direction"] != 0
-    links = links.assign(id=list(table.ids("id")) if table.has("id") else "")[is_line]
+    links = links.assign(id=table.ids("id") if table.has("id") else "")[is_line]
     if not table.has("id"):
         coordinates = map(shapely.get_coordinates, links["geometry"])
         links["id"] = noding.fingerprints("l", coordinates)

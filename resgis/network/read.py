@@ -18,11 +18,12 @@ from resgis.network.lines import network_from_lines
 from resgis.network.model import Network
 from resgis.network.options import RoadOptions
 from resgis.network.osmnx_graph import is_from_osmnx, ways_of
-from resgis.network.tables import Source, network_from_tables
+from resgis.network.tables import network_from_tables
 from resgis.network.ways import network_from_ways
 from resgis.network.xmlstream import UNPACKING_ERRORS, open_unpacked
 from resgis.notes import Notes, Progress, no_progress, notes_or_warnings
 from resgis.study.roads import BUFFER_KM, JOIN_TOLERANCE_M, MERGE_JUNCTIONS_M
+from resgis.tables.read import Source
 
 _LINE_OPTIONS = ("layer", "columns", "classes", "area", "join_at", "join_tolerance_m")
 _OSM_OPTIONS = ("classes", "area", "merge_junctions_m")

@@ -7,13 +7,12 @@ import pandas as pd
 import shapely
 
 from resgis.errors import InputError
-from resgis.network.columns import Aliases, renamed, texts
 from resgis.network.model import Network
 from resgis.network.noding import fingerprints
 from resgis.network.points import points_of
-from resgis.network.tables import Source
 from resgis.notes import Notes, listing
-from resgis.tables.read import Table, read_table
+from resgis.tables.header import Aliases
+from resgis.tables.read import Source, Table, read_table
 
 # The parts of a US census GEOID, with their widths.
 _CENSUS_PARTS = {"statefp": 2, "countyfp": 3, "tractce": 6, "blkgrpce": 1}
@@ -43,17 +42,18 @@ def read_sites(
     clashing = [group for group in groups if group.lower() in _OWN_COLUMNS]
     if clashing:
         raise InputError(f"groups: {listing(clashing)} cannot be a group. Copy it to a new column.")
-    known = renamed(aliases, columns)
+    known = dict(aliases)
     keys = {group: group.lower() if group.lower() in known else group for group in groups}
     known |= {key: () for key in keys.values() if key not in known}
-    required = [*columns, *keys.values()]
-    table = read_table(source, columns=known, required=required, layer=layer, notes=notes)
-    sites = pd.DataFrame({"name": texts(table, "name"), "node": texts(table, "node")}, dtype="str")
+    table = read_table(
+        source, columns=known, required=[*keys.values()], renames=columns, layer=layer, notes=notes
+    )
+    sites = pd.DataFrame({"name": table.text("name"), "node": table.text("node")}, dtype="str")
     sites["population"] = (
         table.numbers("population", minimum=0) if "population" in aliases else np.nan
     )
     for group, key in keys.items():
-        sites[group] = [cell or None for cell in texts(table, key)]
+        sites[group] = [cell or None for cell in table.text(key)]
     sites["geometry"] = _positions(table, sites["node"], network) if len(table) else None
     sites.insert(0, "id", _ids(table, sites))
     return sites, table.name
@@ -75,9 +75,9 @@ def _positions(table: Table, nodes: pd.Series, network: Network) -> np.ndarray:
 def _ids(table: Table, sites: pd.DataFrame) -> list[str]:
     """The id column; else a census GEOID, the name, or an id made from the position."""
     if table.has("id"):
-        return list(table.ids("id"))
+        return table.ids("id")
     parts = [
-        [cell.zfill(width) for cell in texts(table, part)]
+        [cell.zfill(width) for cell in table.text(part)]
         for part, width in _CENSUS_PARTS.items()
         if table.has(part)
     ]

@@ -17,10 +17,10 @@ from resgis.network.model import Network
 from resgis.network.sampling import spread_sample
 from resgis.network.site_tables import FACILITY_COLUMNS, PLACE_COLUMNS, read_sites
 from resgis.network.snapping import access_nodes, snap
-from resgis.network.tables import Source
 from resgis.notes import Notes, listing, notes_or_warnings
 from resgis.parallel import stream
 from resgis.study.roads import MAX_SNAP_KM, PLACE_SAMPLE, FacilitiesSection, PlacesSection
+from resgis.tables.read import Source
 
 _FAR_KM = 2.0
 _ELSEWHERE_KM = 100.0

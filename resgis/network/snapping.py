@@ -8,8 +8,8 @@ from resgis.network.measure import nearest
 from resgis.network.model import Network
 
 # A dead end has one way out at best, often only because the minor roads beyond it are left out.
-# So it, or a mere bend, is chosen only if a junction is more than this many times as far.
-_JUNCTION_PREFERENCE = 2.0
+# So a junction beats it, or a mere bend, from up to twice as far, if that is not much farther.
+_MAX_EXTRA_M = 500
 
 
 def access_nodes(network: Network) -> tuple[Bools, bool]:
@@ -37,7 +37,7 @@ def snap(network: Network, allowed: Bools, points: Floats) -> Ints:
     if not junction.any():
         return rows
     junction_m, junction_rows = nearest_of(junction)
-    return np.where(junction_m <= _JUNCTION_PREFERENCE * metres, junction_rows, rows)
+    return np.where(junction_m <= metres + np.minimum(metres, _MAX_EXTRA_M), junction_rows, rows)
 
 
 def _degree(network: Network, links: Bools) -> Ints:

@@ -1,7 +1,7 @@
 """A network from a table of nodes and a table of links."""
 
-import os
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,12 @@ from resgis.arrays import Floats
 from resgis.errors import InputError
 from resgis.geo import great_circle_km
 from resgis.network.assemble import assemble
-from resgis.network.columns import LINK_COLUMNS, link_attributes, renamed, texts
+from resgis.network.columns import LINK_COLUMNS, link_attributes
 from resgis.network.measure import Shapes, end_points
 from resgis.network.model import Network
 from resgis.network.points import points_of
 from resgis.notes import Notes
-from resgis.tables.read import Table, read_table
-
-Source = str | os.PathLike[str] | pd.DataFrame
+from resgis.tables.read import Source, Table, read_table
 
 _NODE_COLUMNS = {"id": ("node_id", "node"), "facility": (), "population": ("pop",)}
 _END_COLUMNS = {
@@ -34,12 +32,19 @@ def network_from_tables(
     columns: Mapping[str, str],
     speeds_kmh: Mapping[str, float],
     notes: Notes,
+    owner: str = "the network",
 ) -> Network:
-    """Read both tables. A link with no line of its own runs straight between its nodes."""
+    """Read both tables. A link with no line of its own runs straight between its nodes.
+
+    In messages, frames are named for their ``owner``.
+    """
     node_table = read_table(nodes, columns=_NODE_COLUMNS, required=["id"], notes=notes)
-    aliases = renamed({**LINK_COLUMNS, **_END_COLUMNS}, columns)
-    required = ["id", "from", "to", *columns]
-    link_table = read_table(links, columns=aliases, required=required, notes=notes)
+    aliases, required = {**LINK_COLUMNS, **_END_COLUMNS}, ["id", "from", "to"]
+    link_table = read_table(links, columns=aliases, required=required, renames=columns, notes=notes)
+    if isinstance(nodes, pd.DataFrame):
+        node_table = replace(node_table, name=f"the nodes of {owner}")
+    if isinstance(links, pd.DataFrame):
+        link_table = replace(link_table, name=f"the links of {owner}")
     for table in (node_table, link_table):
         if not len(table):
             raise InputError(f"{table.name}: the table has no rows.")
@@ -51,8 +56,8 @@ def network_from_tables(
 def _nodes(table: Table) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "id": list(table.ids("id")),
-            "facility": table.flags("facility") if table.has("facility") else False,
+            "id": table.ids("id"),
+            "facility": table.flags("facility"),
             "population": table.numbers("population", minimum=0),
             "geometry": points_of(table),
         }
@@ -60,11 +65,11 @@ def _nodes(table: Table) -> pd.DataFrame:
 
 
 def _links(table: Table, nodes: pd.DataFrame, nodes_name: str, notes: Notes) -> pd.DataFrame:
-    links = link_attributes(table, notes).assign(id=list(table.ids("id")))
+    links = link_attributes(table, notes).assign(id=table.ids("id"))
     positions = shapely.get_coordinates(nodes["geometry"].to_numpy())
     ends = []
     for column in ("from", "to"):
-        names = texts(table, column)
+        names = table.text(column)
         rows = pd.Index(nodes["id"]).get_indexer(names)
         if (rows < 0).any():
             at = int(np.argmax(rows < 0))

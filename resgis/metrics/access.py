@@ -3,7 +3,7 @@
 import numpy as np
 
 from resgis.arrays import Bools, Floats, Ints, kernel
-from resgis.metrics.shortest import UNITS, UNREACHED, grow_tree, trees_to, whole_units
+from resgis.metrics.shortest import UNITS, UNREACHED, Graph, grow_tree, trees_to, weighted
 from resgis.metrics.system import System
 from resgis.notes import Progress, no_progress
 from resgis.parallel import Workers, spans
@@ -44,9 +44,7 @@ def minutes_to_facility(
 def single_closures(system: System, *, workers: Workers) -> tuple[Floats, Floats]:
     """For each bridge closed alone: the people cut off, and the person-minutes added for others."""
     nothing = np.zeros(len(system.tail), dtype=bool)
-    _, onward = trees_to(
-        system.incoming, whole_units(system.minutes), system.facility_nodes, nothing
-    )
+    _, onward = trees_to(weighted(system.incoming, system.minutes), system.facility_nodes, nothing)
     # Only a bridge on somebody's quickest route can change anything.
     used = nothing.copy()
     nodes = np.unique(system.place_nodes)
@@ -79,8 +77,8 @@ def _close_each(system: System, bridges: Ints) -> Floats:
 
 def _minutes(system: System, closed: Bools) -> Floats:
     units = _costs_by_event(
-        *system.incoming,
-        whole_units(system.minutes),
+        weighted(system.incoming, system.minutes),
+        len(system.tail),
         system.facility_nodes.astype(np.int32),
         system.place_nodes.astype(np.int32),
         system.carried_links,
@@ -92,10 +90,8 @@ def _minutes(system: System, closed: Bools) -> Floats:
 
 @kernel
 def _costs_by_event(
-    start: Ints,
-    node: Ints,
-    link: Ints,
-    units: Ints,
+    incoming: Graph,
+    n_links: int,
     facilities: Ints,
     places: Ints,
     carried_links: Ints,
@@ -103,14 +99,14 @@ def _costs_by_event(
     closed: Bools,
 ) -> Ints:
     costs = np.empty((len(closed), len(places)), dtype=np.int64)
-    cost = np.empty(len(start) - 1, dtype=np.int64)
-    onward = np.empty(len(start) - 1, dtype=np.int32)
-    heap = np.empty(len(link) + len(facilities) + 2, dtype=np.int64)
+    cost = np.empty(len(incoming.start) - 1, dtype=np.int64)
+    onward = np.empty(len(incoming.start) - 1, dtype=np.int32)
+    heap = np.empty(len(incoming.link) + len(facilities) + 2, dtype=np.int64)
     for event in range(len(closed)):
-        blocked = np.zeros(len(units), dtype=np.bool_)
+        blocked = np.zeros(n_links, dtype=np.bool_)
         for k in range(len(link_bridges)):
             blocked[carried_links[k]] |= closed[event, link_bridges[k]]
-        grow_tree(start, node, link, units, facilities, blocked, cost, onward, heap)
+        grow_tree(incoming, facilities, blocked, cost, onward, heap)
         for place in range(len(places)):
             costs[event, place] = cost[places[place]]
     return costs

@@ -188,7 +188,7 @@ def _search_block(shared: tuple[System, Search, MaxFlow, bool], block: tuple[int
     )
     routes = _joined(each)
     pair = np.repeat(np.arange(len(routes.counts)), routes.counts)
-    km = np.add.reduceat(search.units[routes.links], routes.start[:-1]) / UNITS
+    km = np.add.reduceat(np.maximum(system.length_km[routes.links], 1 / UNITS), routes.start[:-1])
     weights = np.column_stack(
         [
             np.ones(len(pair)),

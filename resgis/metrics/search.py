@@ -1,4 +1,8 @@
-"""The compiled search for independent pathways."""
+"""The compiled search for independent pathways.
+
+Every route ends on one of the target's entrances, so one shortest-path tree for each entrance
+gives the first pathway outright, and guides A* past the entrances that earlier pathways took.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,15 +14,16 @@ from resgis.metrics.shortest import (
     NODE_BITS,
     NODE_MASK,
     UNREACHED,
+    Graph,
     drop_least,
     grow_tree,
     push,
-    whole_units,
+    weighted,
 )
-from resgis.metrics.system import Arcs, System
+from resgis.metrics.system import System
 
-# Each subset of this many of a target's entrances gets a tree of its own to guide the search.
-_GUIDED_ENTRANCES = 5
+# Entrances beyond this many share the last tree.
+_MOST_TREES = 6
 
 
 class Routes(NamedTuple):
@@ -36,9 +41,8 @@ class Routes(NamedTuple):
 class Search:
     """A network made ready for the search."""
 
-    outgoing: Arcs
-    incoming: Arcs
-    units: Ints
+    outgoing: Graph
+    incoming: Graph
     ends: Ints
     closed: Bools
 
@@ -47,38 +51,32 @@ class Search:
         closed = np.zeros(len(system.tail), dtype=bool) if closed_links is None else closed_links
         # One end of a link XOR this gives the other.
         ends = (system.tail ^ system.head).astype(np.int32)
-        return cls(system.outgoing, system.incoming, whole_units(system.length_km), ends, closed)
+        outgoing = weighted(system.outgoing, system.length_km)
+        return cls(outgoing, weighted(system.incoming, system.length_km), ends, closed)
 
     def routes(self, origins: Ints, target: int) -> Routes:
         """From each origin take the shortest route, remove its links, and repeat."""
-        network = *self.outgoing, *self.incoming, self.units, self.ends, self.closed.copy()
+        network = self.outgoing, self.incoming, self.ends, self.closed.copy()
         return Routes(*_routes_to(*network, origins.astype(np.int32), int(target)))
 
 
 @kernel
 def _routes_to(
-    out_start: Ints,
-    out_node: Ints,
-    out_link: Ints,
-    in_start: Ints,
-    in_node: Ints,
-    in_link: Ints,
-    units: Ints,
-    ends: Ints,
-    blocked: Bools,
-    origins: Ints,
-    target: int,
+    outgoing: Graph, incoming: Graph, ends: Ints, blocked: Bools, origins: Ints, target: int
 ) -> tuple[Ints, Ints, Ints]:
-    n_nodes = len(out_start) - 1
-    entrances = in_link[in_start[target] : in_start[target + 1]]
-    guided = min(len(entrances), _GUIDED_ENTRANCES)
-    estimates = np.empty((1 << guided, n_nodes), dtype=np.int64)
-    onward = np.empty((1 << guided, n_nodes), dtype=np.int32)
-    grown = np.zeros(1 << guided, dtype=np.int64)
-    closed = blocked.copy()
-    targets = np.empty(1, dtype=np.int32)
-    targets[0] = target
-    heap = np.empty(len(out_link) + 3, dtype=np.int64)
+    n_nodes = len(outgoing.start) - 1
+    entrances = incoming.link[incoming.start[target] : incoming.start[target + 1]]
+    n_trees = min(len(entrances), _MOST_TREES)
+    heap = np.empty(len(outgoing.link) + 3, dtype=np.int64)
+    costs = np.empty((n_trees, n_nodes), dtype=np.int64)
+    onward = np.empty((n_trees, n_nodes), dtype=np.int32)
+    for tree in range(n_trees):
+        shut = blocked.copy()
+        for k in range(len(entrances)):
+            shut[entrances[k]] |= min(k, n_trees - 1) != tree
+        grow_tree(incoming, np.full(1, target, np.int32), shut, costs[tree], onward[tree], heap)
+    estimates = np.empty((1 << n_trees, n_nodes), dtype=np.int64)
+    estimated = np.zeros(1 << n_trees, dtype=np.bool_)
     work = np.zeros((5, n_nodes), dtype=np.int64)
 
     counts = np.zeros(len(origins), dtype=np.int64)
@@ -87,43 +85,39 @@ def _routes_to(
     found, stamp = 0, np.int64(0)
     for i in range(len(origins)):
         origin, first = np.int64(origins[i]), found
-        if start[found] + len(units) > len(links):
-            longer = np.empty(2 * len(links) + len(units), dtype=np.int32)
+        if start[found] + len(ends) > len(links):
+            longer = np.empty(2 * len(links) + len(ends), dtype=np.int32)
             for k in range(start[found]):
                 longer[k] = links[k]
             links = longer
-        while origin != target and counts[i] < len(entrances):
-            taken = 0
-            for k in range(guided):
-                taken |= np.int64(blocked[entrances[k]] != closed[entrances[k]]) << k
-            if not grown[taken]:
-                grown[taken] = 1
-                shut = closed.copy()
-                for k in range(guided):
-                    shut[entrances[k]] = blocked[entrances[k]]
-                grow_tree(
-                    in_start, in_node, in_link, units, targets, shut,
-                    estimates[taken], onward[taken], heap,
-                )  # fmt: skip
-            if estimates[taken, origin] == UNREACHED:
+        while origin != target:
+            open_trees, best = 0, -1
+            for k in range(len(entrances)):
+                tree = min(k, n_trees - 1)
+                if not blocked[entrances[k]] and costs[tree, origin] < UNREACHED:
+                    open_trees |= 1 << tree
+                    if best < 0 or costs[tree, origin] < costs[best, origin]:
+                        best = tree
+            if best < 0:
                 break
-            end = start[found]
-            if counts[i] == 0:
-                here = origin
-                while here != target:
-                    links[end] = onward[0, here]
-                    here ^= ends[links[end]]
-                    end += 1
-            else:
+            end, here = start[found], origin
+            while here != target and not blocked[onward[best, here]]:
+                links[end] = onward[best, here]
+                here ^= ends[links[end]]
+                end += 1
+            if here != target:
+                estimate = estimates[open_trees]
+                if not estimated[open_trees]:
+                    estimated[open_trees] = True
+                    _least_of(costs, open_trees, estimate)
                 stamp += 1
                 if not _a_star(
-                    out_start, out_node, out_link, in_start, in_node, in_link, units, blocked,
-                    estimates[taken], origin, target, stamp, work, heap,
-                ):  # fmt: skip
+                    outgoing, incoming, blocked, estimate, origin, target, stamp, work, heap
+                ):
                     break
-                here, came_by = target, work[1]
+                end, here = start[found], target
                 while here != origin:
-                    links[end] = came_by[here]
+                    links[end] = work[1, here]
                     here ^= ends[links[end]]
                     end += 1
                 for k in range((end - start[found]) // 2):
@@ -140,14 +134,19 @@ def _routes_to(
 
 
 @kernel
+def _least_of(costs: Ints, trees: int, least: Ints) -> None:
+    for node in range(len(least)):
+        least[node] = UNREACHED
+    for tree in range(len(costs)):
+        if trees >> tree & 1:
+            for node in range(len(least)):
+                least[node] = min(least[node], costs[tree, node])
+
+
+@kernel
 def _a_star(
-    out_start: Ints,
-    out_node: Ints,
-    out_link: Ints,
-    in_start: Ints,
-    in_node: Ints,
-    in_link: Ints,
-    units: Ints,
+    outgoing: Graph,
+    incoming: Graph,
     blocked: Bools,
     estimate: Ints,
     origin: int,
@@ -158,16 +157,20 @@ def _a_star(
 ) -> bool:
     """Whether a route is left. If so, ``work[1]`` holds the link by which it came to each node."""
     cost, came_by, seen, flooded, flood = work[0], work[1], work[2], work[3], work[4]
+    out_start, out_node, out_link, units = outgoing
+    in_start, in_node, in_link, _ = incoming
     cost[origin], seen[origin] = 0, stamp
     flooded[target], flood[0] = stamp, target
     flood_next, flood_end, flooding = 0, 1, True
     size, entry = np.int64(0), (estimate[origin] << NODE_BITS) | origin
+    steps = 0
     while True:
         here = entry & NODE_MASK
         if here == target:
             return True
-        # Flooding back from the target finds out early when it is walled in.
-        if flooding:
+        # Flooding back from the target, at a slower pace, finds out early when it is walled in.
+        steps += 1
+        if flooding and steps % 4 == 0:
             if flood_next == flood_end:
                 return False
             edge = flood[flood_next]
@@ -179,13 +182,16 @@ def _a_star(
                     flood[flood_end] = in_node[arc]
                     flood_end += 1
         total, entry = entry >> NODE_BITS, -1
-        if total == cost[here] + estimate[here]:
+        reached = cost[here]
+        if total == reached + estimate[here]:
             for arc in range(out_start[here], out_start[here + 1]):
                 there, link = out_node[arc], out_link[arc]
-                further = cost[here] + units[link]
-                if blocked[link] or (seen[there] == stamp and further >= cost[there]):
-                    continue
-                if estimate[there] == UNREACHED:
+                further = reached + units[arc]
+                if (
+                    blocked[link]
+                    | ((seen[there] == stamp) & (further >= cost[there]))
+                    | (estimate[there] == UNREACHED)
+                ):
                     continue
                 cost[there], came_by[there], seen[there] = further, link, stamp
                 candidate = ((further + estimate[there]) << NODE_BITS) | there

@@ -1,6 +1,7 @@
 """A study's damage to the bridges themselves: how much, and what it costs to repair."""
 
 import numpy as np
+import pandas as pd
 
 from resgis.arrays import Floats, Ints
 from resgis.damage.scatter import normal_factors
@@ -34,6 +35,17 @@ def damage_outcome(assessment: Assessment) -> Outcome:
             "repair_cost": cost,
         }
     return Outcome(summary, bridges=columns)
+
+
+def cost_units(assessment: Assessment, bridges: pd.DataFrame) -> dict[str, str | None]:
+    """The unit of repair and of retrofit costs; None where the study's own figures enter."""
+    study, matched = assessment.study, bridges[bridges["status"] == "matched"]
+    only_bridges = len(matched) == len(assessment.damage.ids)
+    hazus = (
+        only_bridges and study.damage.cost_factor == 1 and matched["replacement_cost"].isna().all()
+    )
+    derived = hazus and study.retrofit.new_roads is None and matched["retrofit_cost"].isna().all()
+    return {"repair": "2021 USD" if hazus else None, "retrofit": "2021 USD" if derived else None}
 
 
 def repair_costs(assessment: Assessment, states: Ints) -> Floats | None:

@@ -15,7 +15,7 @@ from resgis.study.load import load_study
 from resgis.study.schema import Study
 from resgis.workflow.access import access_outcome
 from resgis.workflow.assessment import assess
-from resgis.workflow.damage import damage_outcome
+from resgis.workflow.damage import cost_units, damage_outcome
 from resgis.workflow.earthquake import study_damage, study_shaking
 from resgis.workflow.emergency import emergency_outcome
 from resgis.workflow.inputs import Inputs, read_inputs
@@ -88,6 +88,7 @@ def run(
             summary |= {name: outcomes[-1].summary} if name in STAGES else outcomes[-1].summary
     layers = result_layers(input_layers(loaded, inputs, assessment.damage), assessment, outcomes)
     shaking = study_shaking(loaded, inputs.network, notes)
+    summary["cost_unit"] = cost_units(assessment, inputs.bridges)
     summary["shaking"] = shaking and {"measure": "SA(1.0)", "unit": "g"}
     summary = _summary(loaded, folder, inputs, notes, summary | {"skipped": skipped})
     return _deliver(Results(summary, **layers, shaking=shaking), out, notes, progress)

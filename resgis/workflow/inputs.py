@@ -6,10 +6,11 @@ import geopandas as gpd
 
 from resgis.network.model import Network
 from resgis.network.sites import Sites
+from resgis.network.traffic import fill_traffic
 from resgis.notes import Notes, Progress
 from resgis.study.schema import Study
 from resgis.workflow.inventory import study_bridges
-from resgis.workflow.roads import study_network, study_sites, study_traffic
+from resgis.workflow.roads import study_network, study_sites
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ def read_inputs(study: Study, notes: Notes, progress: Progress) -> Inputs:
     progress("Reading the data", 1, 3)
     bridges = study_bridges(study, network, notes)
     progress("Reading the data", 2, 3)
-    network = study_traffic(study, network, bridges, notes)
+    network = fill_traffic(network, bridges, notes=notes)
     sites = study_sites(study, network, notes)
     progress("Reading the data", 3, 3)
     return Inputs(network, bridges, sites)

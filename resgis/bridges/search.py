@@ -1,0 +1,127 @@
+"""Matches structures to links by their position, and explains each match."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from resgis.bridges.assign import NONE, choose_links
+from resgis.bridges.candidates import find_candidates, with_crossings
+from resgis.bridges.decks import Deck, find_decks
+from resgis.bridges.evidence import Descriptions, nearness, with_names, with_scores
+from resgis.bridges.ground import Ground
+from resgis.network.measure import Shapes
+
+REVIEW_BELOW = 0.7
+OUTSIDE = "outside the area of the road network"
+# A link that has the right name or number may be this many times farther away.
+_FARTHER_IF_NAMED = 3
+
+_FOR = {
+    "tag": "tagged as a bridge",
+    "size": "the length agrees",
+    "name": "the name agrees",
+    "route": "the route number agrees",
+    "road_class": "the road class fits",
+    "direction": "the direction fits",
+    "overpass": "crosses another road without a junction",
+}
+_AGAINST = {
+    "under": "it is named as the road crossed",
+    "tag": "it is not tagged as a bridge here",
+    "road_class": "its class does not fit",
+    "name": "its name differs",
+    "route": "its route number differs",
+    "size": "its tagged length differs",
+    "direction": "its direction does not fit",
+}
+
+
+class Match(NamedTuple):
+    """The outcome for one structure. It is matched if it has links."""
+
+    links: tuple[str, ...]
+    reason: str
+    distance_m: float = np.nan
+    confidence: float = np.nan
+    review: bool = False
+    spans: tuple[int, ...] = ()
+
+
+def search(
+    bridges: pd.DataFrame,
+    points: Shapes,
+    inventory: pd.DataFrame,
+    ground: Ground,
+    max_distance_m: float,
+) -> list[Match]:
+    """Match these structures of the inventory, whose points are on the flat map."""
+    told = Descriptions.of(bridges, inventory)
+    reach_m = _FARTHER_IF_NAMED * max_distance_m
+    pairs = find_candidates(points, bridges["length_m"].to_numpy(), ground, reach_m)
+    pairs = with_names(pairs, told, ground)
+    named = pairs["name"] + pairs["route"] >= 3
+    pairs = pairs[named | (pairs["distance"] <= max_distance_m)].reset_index(drop=True)
+    pairs = with_crossings(pairs, ground, max_distance_m / 4)
+    pairs = with_scores(pairs, bridges, told, ground, max_distance_m)
+    # With nothing for or against it, a link is accepted right up to the greatest distance.
+    floor = float(nearness(np.array([1.001 * max_distance_m]), max_distance_m)[0])
+    choice = choose_links(pairs, points, ground, floor)
+    decks = find_decks(pairs, choice.chosen, bridges, told.one_way, ground)
+
+    rows = list(pairs.assign(odds=np.exp(choice.scores - floor)).itertuples())
+    nearby = defaultdict(list)
+    for row in rows:
+        nearby[row.bridge].append(row)
+    inside = shapely.dwithin(ground.outline, points, max_distance_m)
+    ids = ground.network.links["id"].tolist()
+    matches = []
+    for bridge, at in enumerate(choice.chosen):
+        if at != NONE:
+            matches.append(_accepted(rows[at], decks[bridge], nearby[bridge], ids, max_distance_m))
+        elif nearby[bridge]:
+            matches.append(_rejected(nearby[bridge], ids))
+        else:
+            far = f"no road of the network within {max_distance_m:g} m"
+            matches.append(Match((), far if inside[bridge] else OUTSIDE))
+    return matches
+
+
+def _accepted(
+    main: Any, deck: Deck, nearby: Sequence[Any], ids: list[str], max_distance_m: float
+) -> Match:
+    on_deck = sum(row.odds for row in nearby if row.link in deck.links)
+    confidence = round(on_deck / (1 + sum(row.odds for row in nearby)), 3)
+    evidence = [words for kind, words in _FOR.items() if getattr(main, kind) >= 0.5]
+    if main.span >= 0 and main.tag < 0.5:
+        evidence.insert(0, _FOR["tag"])
+    parts = [f"{main.distance:.0f} m from the link", *evidence]
+    if deck.both_ways:
+        parts.append("carries both carriageways")
+    doubts = _doubts(main)
+    rivals = [row for row in nearby if row.link not in deck.links]
+    rival = max(rivals, key=lambda row: (row.odds, row.link), default=None)
+    if confidence < REVIEW_BELOW and rival is not None and rival.odds > 1:
+        doubts.append(f"link {ids[rival.link]} may be the one")
+    reason = ", ".join(parts) + (f"; but {', '.join(doubts)}" if doubts else "")
+    review = confidence < REVIEW_BELOW or main.distance > max_distance_m or main.under <= -4
+    links = tuple(ids[link] for link in deck.links)
+    return Match(links, reason, round(main.distance, 1), confidence, review, tuple(deck.spans))
+
+
+def _rejected(nearby: Sequence[Any], ids: list[str]) -> Match:
+    best = max(nearby, key=lambda row: (row.odds, row.link))
+    why = "it passes beneath another" if best.beneath else ", ".join(_doubts(best)) or "it is far"
+    reason = f"link {ids[best.link]} is {best.distance:.0f} m away, but {why}"
+    sure = 1 / (1 + sum(row.odds for row in nearby))
+    return Match((), reason, round(best.distance, 1), review=sure < REVIEW_BELOW)
+
+
+def _doubts(row: Any) -> list[str]:
+    points = {kind: getattr(row, kind) for kind in _AGAINST}
+    if row.span >= 0:
+        del points["tag"]
+    return [_AGAINST[kind] for kind, value in points.items() if value <= -1]

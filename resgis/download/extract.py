@@ -19,7 +19,7 @@ def write_extract(replies: Iterable[Path], path: Path) -> None:
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         draft = Path(scratch) / path.name
         try:
-            elements = {}
+            elements: dict[tuple[int, int], dict[str, Any]] = {}
             for reply in (json.loads(file.read_bytes()) for file in replies):
                 known = (element for element in reply["elements"] if element["type"] in _KINDS)
                 elements |= {(_KINDS.index(e["type"]), e["id"]): e for e in known}

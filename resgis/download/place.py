@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
@@ -47,6 +48,7 @@ def download_place(
     """Download a place, or find it in the cache. With ``refresh`` it is downloaded again."""
     highways = with_ramps(classes or MAIN_CLASSES)
     host_of(overpass_url)
+    _check_cache()
     boundary = _find(place, nominatim_url, refresh, notes, progress)
     area = Area(boundary, buffer_km)
     if area.size_km2 > MAX_AREA_KM2:
@@ -65,6 +67,18 @@ def download_place(
     day = date.fromtimestamp(roads.stat().st_mtime)
     notes.assume(f"The roads were downloaded from OpenStreetMap on {day.isoformat()}.")
     return Place(roads, boundary)
+
+
+def _check_cache() -> None:
+    folder = cache_folder("downloads")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"Downloads cannot be kept in {folder} ({error.strerror}). Set RESGIS_CACHE to a "
+            "folder that you can write to."
+        ) from None
 
 
 def _folder(*request: object) -> Path:

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import geopandas as gpd
 import shapely
@@ -13,7 +14,7 @@ from resgis.geo import WGS84
 from resgis.notes import Notes
 from resgis.tables.read import read_table
 
-Boundary = str | os.PathLike[str] | gpd.GeoDataFrame | gpd.GeoSeries | BaseGeometry
+Boundary: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame | gpd.GeoSeries | BaseGeometry
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Reads the attributes of links from a table, whether it has ids of nodes or lines."""
 
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -7,8 +9,8 @@ import pandas as pd
 from resgis.arrays import Floats, Ints
 from resgis.network import tags
 from resgis.network.classes import class_name
-from resgis.notes import Notes
-from resgis.tables.header import Aliases
+from resgis.notes import Notes, listing
+from resgis.tables.header import Aliases, key
 from resgis.tables.numerals import MISSING
 from resgis.tables.read import Table
 
@@ -22,7 +24,7 @@ LINK_COLUMNS: Aliases = {
     "minutes": (),
     "speed_kmh": ("speed_kph", "kmh", "kph"),
     "speed_mph": ("maxmph", "mph"),
-    "maxspeed": ("speed", "speed_limit"),
+    "maxspeed": ("speed", "speed_limit", "speed_limi"),
     "highway": ("fclass", "road_class", "class"),
     "mtfcc": (),
     "name": ("fullname", "road_name", "street_name"),
@@ -30,6 +32,7 @@ LINK_COLUMNS: Aliases = {
     "junction": (),
 }
 
+_LENGTHS = {"length_km": 1, "length_m": 0.001, "length_mi": tags.KM_PER_MILE}
 _DIRECTIONS = {
     **dict.fromkeys(["1", "1.0", "1,0", "yes", "y", "true", "ft", "forward", "x"], 1),
     **dict.fromkeys(["-1", "-1.0", "-1,0", "tf", "reverse", "backward"], -1),
@@ -40,13 +43,15 @@ _DIRECTIONS = {
 
 def link_attributes(table: Table, notes: Notes) -> pd.DataFrame:
     """The columns that `assemble` knows, and ``direction``: 1 along, -1 against, 0 both ways."""
+    report_look_alikes(table, "length_km", ("length", "len", "distance"), notes, also=_LENGTHS)
+    report_look_alikes(table, "oneway", ("dir", "direction", "oneway.+"), notes)
+    report_look_alikes(table, "adt", ("a?adt.+", "traffic", "volume"), notes)
     named = table.text("highway" if table.has("highway") else "mtfcc")
     known = {text: class_name(text) for text in set(named)}
     highway = [known[text] for text in named]
-    lengths = {"length_km": 1, "length_m": 0.001, "length_mi": tags.KM_PER_MILE}
     return pd.DataFrame(
         {
-            "length_km": _first([table.numbers(c, minimum=0) * km for c, km in lengths.items()]),
+            "length_km": _first([table.numbers(c, minimum=0) * km for c, km in _LENGTHS.items()]),
             "adt": table.numbers("adt", minimum=0),
             "direction": _directions(table, highway, notes),
             "minutes": table.numbers("minutes", minimum=0),
@@ -56,6 +61,20 @@ def link_attributes(table: Table, notes: Notes) -> pd.DataFrame:
             "ref": table.text("ref"),
         }
     )
+
+
+def report_look_alikes(
+    table: Table, column: str, patterns: Sequence[str], notes: Notes, *, also: Iterable[str] = ()
+) -> None:
+    """Warn if a column is absent while another, of unknown unit or meaning, may be meant as it."""
+    if any(map(table.has, (column, *also))):
+        return
+    alike = [name for name in table.frame.columns if re.fullmatch("|".join(patterns), key(name))]
+    if alike:
+        notes.warn(
+            f"{table.name} has no {column}, and {listing(alike, 3)} is not read in its place. "
+            "If it should be, rename it, or map it with the key columns."
+        )
 
 
 def _first(choices: list[Floats]) -> Floats:

@@ -1,29 +1,35 @@
 """A network from a layer of lines."""
 
+import re
 from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from resgis.errors import InputError
-from resgis.network import noding
+from resgis.network import noding, tags
 from resgis.network.area import nothing_inside
-from resgis.network.assemble import assemble
+from resgis.network.assemble import assemble, sorted_layer
 from resgis.network.classes import DEFAULTS, NOT_FOR_MOTORS, base_class
 from resgis.network.columns import LINK_COLUMNS, link_attributes
 from resgis.network.measure import Shapes, lengths_km
-from resgis.network.model import Network
+from resgis.network.model import Network, no_spans
 from resgis.network.options import RoadOptions
 from resgis.network.points import refuse_swapped
 from resgis.notes import Notes, listing
 from resgis.tables.read import Source, Table, read_table
 
+# Layers that were exported from OpenStreetMap keep some of its tags.
+_COLUMNS = {**LINK_COLUMNS, "access": (), "bridge": (), "layer": (), "osmid": ()}
+_BRIDGE_CELLS = re.compile(r"(?i)1|t|y|true|.*\b(yes|viaduct|movable|cantilever|trestle)\b.*")
+
 
 def network_from_lines(source: Source, options: RoadOptions, notes: Notes) -> Network:
     """Make a link of each line, and a node wherever lines meet."""
     table = read_table(
-        source, columns=LINK_COLUMNS, renames=options.columns, layer=options.layer, notes=notes
+        source, columns=_COLUMNS, renames=options.columns, layer=options.layer, notes=notes
     )
     links = _chosen(_rows_with_lines(table, notes), table.name, options, notes)
     links = _without_repeats(_single_lines(links), table.name, notes)
@@ -34,7 +40,8 @@ def network_from_lines(source: Source, options: RoadOptions, notes: Notes) -> Ne
     links = links.assign(**{"from": node_ids[ends.tail], "to": node_ids[ends.head]})
     links["id"] = _distinct(links["id"])
     network = assemble(nodes, links, speeds_kmh=options.speeds_kmh, notes=notes)
-    return replace(network, boundary=options.area.boundary if options.area else None)
+    boundary = options.area.boundary if options.area else None
+    return replace(network, spans=_spans(links), boundary=boundary)
 
 
 def _rows_with_lines(table: Table, notes: Notes) -> pd.DataFrame:
@@ -52,12 +59,16 @@ def _rows_with_lines(table: Table, notes: Notes) -> pd.DataFrame:
     links = link_attributes(table, notes)
     links["geometry"] = np.where(links["direction"] < 0, shapely.reverse(shapes), shapes)
     links["oneway"] = links["direction"] != 0
+    links["bridge"] = [bool(_BRIDGE_CELLS.fullmatch(cell)) for cell in table.text("bridge")]
+    links["layer"] = table.text("layer")
+    links["merged"] = [cell.startswith("[") for cell in table.text("osmid")]
+    links["closed"] = [cell.lower() == "private" for cell in table.text("access")]
     links = links.assign(id=table.ids("id") if table.has("id") else "")[is_line]
     if not table.has("id"):
         coordinates = map(shapely.get_coordinates, links["geometry"])
         links["id"] = noding.fingerprints("l", coordinates)
     # From here on nothing depends on the order of the file's rows.
-    order = ["id", "oneway", "highway", "name", "ref", "length_km", "adt", "minutes", "speed_kmh"]
+    order = ["id", *(column for column in links if column not in ("id", "geometry", "direction"))]
     return links.sort_values(order, ignore_index=True)
 
 
@@ -67,7 +78,10 @@ def _chosen(links: pd.DataFrame, name: str, options: RoadOptions, notes: Notes) 
         kinds = listing(sorted(set(links["highway"][paths])))
         notes.assume(f"{paths.sum():,} lines of {name} carry no cars and are left out ({kinds}).")
     found = sorted(set(links["highway"]) - {""})
-    keep = ~paths
+    if links["closed"].any():
+        private = links["id"][links["closed"]]
+        notes.assume(f"{len(private):,} private roads are left out: {listing(private, 5)}.")
+    keep = ~paths & ~links["closed"]
     if options.classes is not None:
         keep &= links["highway"].map(base_class).isin(options.classes)
         notes.assume(f"Only these road classes are used: {', '.join(options.classes)}.")
@@ -128,6 +142,7 @@ def _without_repeats(links: pd.DataFrame, name: str, notes: Notes) -> pd.DataFra
         f"{name}: {again.sum():,} lines repeat another exactly and are merged into it: "
         f"{listing(links['id'][again], 5)}."
     )
+    links["bridge"] = links["bridge"].groupby(group).transform("any")
     repeated = group.duplicated(keep=False)
     for column in ("name", "ref"):
         names = links.loc[repeated, column].groupby(group[repeated])
@@ -159,6 +174,20 @@ def _cut_at_junctions(
                 'If these are junctions, set join_at = "vertices".'
             )
     return links
+
+
+def _spans(links: pd.DataFrame) -> gpd.GeoDataFrame:
+    bridges = links[links["bridge"]]
+    if bridges.empty:
+        return no_spans()
+    length_m = 1000 * lengths_km(bridges["geometry"].to_numpy())
+    spans = bridges.assign(
+        links=[(link,) for link in bridges["id"]],
+        layer=[tags.layer({"layer": cell, "bridge": "yes"}) for cell in bridges["layer"]],
+        # A line that osmnx made of several ways is a bridge for an unknown part of its length.
+        length_m=np.where(bridges["merged"], np.nan, length_m),
+    )
+    return sorted_layer(spans[list(no_spans())])
 
 
 def _distinct(ids: pd.Series) -> pd.Series:

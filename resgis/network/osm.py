@@ -37,7 +37,6 @@ _IN_MEMORY_BYTES = 200 * 10**6
 # osmium's id filter takes memory in proportion to the largest id, and real ones are far smaller.
 _MAX_MEMBER_ID = 2**36
 _SAME_FACILITY_M = 200
-_STEP = "Reading OpenStreetMap"
 
 Point = tuple[float, float]
 
@@ -58,14 +57,10 @@ def network_from_osm(
         raise InputError(f"{path.name}: over 20 GB. Use the extract of a state or a country.")
     # An absolute path, because osmium hands anything that looks like a URL to curl.
     source = osmium.io.File(str(path.absolute()), f"osm{compression(path)}" if xml else "pbf")
-    try:
-        with _position_store(path) as store:
-            extract = _Extract(source, path.name, store, options, progress)
-            extract.read()
-    except InputError:
-        raise
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        raise InputError(f"{path.name}: not a readable OpenStreetMap file ({error}).") from None
+    with _position_store(path) as store:
+        extract = _Extract(source, path.name, store, options)
+        for passes_done in extract.read():
+            progress("Reading OpenStreetMap", passes_done, 3)
     if extract.cut_off and not extract.ways:
         raise InputError(
             f"{path.name}: its roads refer to nodes that it does not hold. Export the nodes too."
@@ -111,10 +106,8 @@ def _position_store(path: Path) -> Iterator[Any]:
 class _Extract:
     """Reads nodes and ways in separate passes, so that their order in the file is free."""
 
-    def __init__(
-        self, source: Any, name: str, store: Any, options: RoadOptions, progress: Progress
-    ) -> None:
-        self.source, self.name, self.options, self.progress = source, name, options, progress
+    def __init__(self, source: Any, name: str, store: Any, options: RoadOptions) -> None:
+        self.source, self.name, self.options = source, name, options
         self.locator = osmium.NodeLocationsForWays(store)
         self.locator.ignore_errors()
         self.ways: list[Way] = []
@@ -125,13 +118,22 @@ class _Extract:
         self._versions: dict[int, int] = {}
         self._points = 0
 
-    def read(self) -> None:
+    def read(self) -> Iterator[int]:
+        """Read the file, and yield the number of finished passes from time to time."""
+        try:
+            yield from self._passes()
+        except InputError:
+            raise
+        except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+            raise InputError(f"{self.name}: not a readable OpenStreetMap file ({error}).") from None
+
+    def _passes(self) -> Iterator[int]:
         amenities = [("amenity", kind) for kind in FACILITY_KINDS]
-        self.progress(_STEP, 0, 3)
+        yield 0
         kinds = osmium.osm.NODE | osmium.osm.RELATION
         for element in self._stream(kinds, self.locator, TagFilter(*amenities)):
             self._add_facility(element)
-        self.progress(_STEP, 1, 3)
+        yield 1
         highways = set(self.options.highways)
         wanted = TagFilter(*amenities, *(("highway", value) for value in highways))
         for count, way in enumerate(self._stream(osmium.osm.WAY, wanted, self.locator), 1):
@@ -140,13 +142,13 @@ class _Extract:
             if way.tags.get("highway") in highways:
                 self._add_road(way)
             if count % 20_000 == 0:
-                self.progress(_STEP, 1, 3)
-        self.progress(_STEP, 2, 3)
+                yield 1
+        yield 2
         if self._relations_of:
             for way in self._stream(osmium.osm.WAY, IdFilter(self._relations_of), self.locator):
                 for facility in self._relations_of[way.id]:
                     facility.points += filter(None, self._positions(way))
-        self.progress(_STEP, 3, 3)
+        yield 3
 
     def _stream(self, kinds: Any, *handlers: Any) -> Iterator[Any]:
         with osmium.io.Reader(self.source, kinds) as reader:
@@ -208,7 +210,7 @@ class _Extract:
 
 
 def _boxes_meet(points: list[Point], box: tuple[float, float, float, float]) -> bool:
-    lon, lat = zip(*points, strict=True)
+    lon, lat = [point[0] for point in points], [point[1] for point in points]
     return min(lon) <= box[2] and max(lon) >= box[0] and min(lat) <= box[3] and max(lat) >= box[1]
 
 

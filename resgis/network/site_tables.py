@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from resgis.errors import InputError
+from resgis.network.columns import report_look_alikes
 from resgis.network.model import Network
 from resgis.network.noding import fingerprints
 from resgis.network.points import points_of
@@ -18,11 +19,13 @@ from resgis.tables.read import Source, Table, read_table
 _CENSUS_PARTS = {"statefp": 2, "countyfp": 3, "tractce": 6, "blkgrpce": 1}
 _OWN_COLUMNS = ("id", "name", "node", "snap_m", "population", "geometry")
 
-FACILITY_COLUMNS: Aliases = {"id": ("facility_id",), "name": (), "node": ()}
+FACILITY_COLUMNS: Aliases = {"id": ("facility_id",), "name": (), "node": (), "lon": (), "lat": ()}
 PLACE_COLUMNS: Aliases = {
     "id": ("place_id", "geoid", "geoid20", "geoid10"),
     "name": ("namelsad",),
     "node": (),
+    "lon": (),
+    "lat": (),
     "population": ("pop", "pop20", "pop10", "pop100", "total_population", "total_pop", "totpop"),
     **dict.fromkeys(_CENSUS_PARTS, ()),
 }
@@ -52,6 +55,8 @@ def read_sites(
     sites["population"] = (
         table.numbers("population", minimum=0) if "population" in aliases else np.nan
     )
+    if "population" in aliases:
+        report_look_alikes(table, "population", ["(tot(al)?)?pop.*", "people", "residents"], notes)
     for group, key in keys.items():
         sites[group] = [cell or None for cell in table.text(key)]
     sites["geometry"] = _positions(table, sites["node"], network) if len(table) else None

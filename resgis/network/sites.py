@@ -19,7 +19,13 @@ from resgis.network.site_tables import FACILITY_COLUMNS, PLACE_COLUMNS, read_sit
 from resgis.network.snapping import access_nodes, snap
 from resgis.notes import Notes, listing, notes_or_warnings
 from resgis.parallel import stream
-from resgis.study.roads import MAX_SNAP_KM, PLACE_SAMPLE, FacilitiesSection, PlacesSection
+from resgis.study.roads import (
+    MAX_SNAP_KM,
+    PLACE_SAMPLE,
+    FacilitiesSection,
+    FacilityKind,
+    PlacesSection,
+)
 from resgis.tables.read import Source
 
 _FAR_KM = 2.0
@@ -54,7 +60,7 @@ def locate_sites(
     places: Source | None = None,
     facilities: Source | None = None,
     groups: Sequence[str] = (),
-    kinds: Sequence[str] = tuple(_KINDS),
+    kinds: Sequence[FacilityKind] = ("hospital", "fire_station"),
     sample: int | None = PLACE_SAMPLE,
     max_snap_km: float = MAX_SNAP_KM,
     seed: int = 1,
@@ -241,7 +247,9 @@ def _snapped(
     if only_motorways and not pinned.all():
         notes.warn("Every junction is on a motorway, so places and facilities are put on those.")
     rows = np.where(pinned, network.node_rows(sites["node"]), rows)
-    metres = 1000 * great_circle_km(*points.T, network.lon[rows], network.lat[rows])
+    metres = 1000 * great_circle_km(
+        points[:, 0], points[:, 1], network.lon[rows], network.lat[rows]
+    )
     if must_be_near:
         _refuse_elsewhere(network, sites["id"], points, metres / 1000, name)
     return sites.assign(node=network.nodes["id"].to_numpy()[rows], snap_m=metres)

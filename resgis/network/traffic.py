@@ -96,7 +96,7 @@ def _by_class(links: gpd.GeoDataFrame, defaults: Mapping[str, float]) -> Floats:
         * (classes.RAMP_TRAFFIC_SHARE if classes.is_ramp(name) else 1)
         for name in links["highway"].unique()
     }
-    return np.asarray(links["highway"].map(both_ways), dtype=float) * _directions(links) / 2
+    return np.asarray(links["highway"].map(both_ways) * _directions(links) / 2, dtype=float)
 
 
 def _from_bridges(network: Network, bridges: gpd.GeoDataFrame | None) -> Floats:

@@ -113,6 +113,12 @@ def test_a_torn_cache_file_is_downloaded_again(services, tmp_path):
     assert len(download(services).links) == 4
 
 
+def test_an_unusable_cache_folder_is_named(services, tmp_path):
+    (tmp_path / "cache").write_text("a file")
+    with pytest.raises(InputError, match="RESGIS_CACHE"):
+        download(services)
+
+
 def test_osmnx_and_the_resolver_are_left_as_they_were(services):
     before = dict(vars(ox.settings)), socket.getaddrinfo
     download(services)

@@ -105,6 +105,18 @@ def test_paths_are_left_out_and_classes_can_be_chosen():
         read(layer, classes=["motorway"])
 
 
+def test_a_layer_exported_from_openstreetmap_keeps_its_tags():
+    layer = line_layer(
+        EAST, NORTH, BACK, id=[*"abc"], bridge=["T", "F", None], layer=[2, 0, 0], oneway=None,
+        junction=[None, "roundabout", None], access=[None, None, "private"],
+    )  # fmt: skip
+    network = read(layer)
+    assert list(network.links["oneway"]) == [False, True]
+    span = network.spans.iloc[0]
+    assert (len(network.spans), span["links"], span["layer"]) == (1, ("a",), 2)
+    assert span["length_m"] == pytest.approx(1000, rel=1e-3)
+
+
 def test_the_buffer_keeps_a_detour_outside_the_boundary():
     layer, boundary = line_layer(EAST, NORTH, BACK), box(200, -100, 600, 100)
     assert size(read(layer, boundary=boundary, buffer_km=0.1)) == (2, 1)

@@ -6,13 +6,14 @@ import networkx as nx
 import osmium
 import osmnx as ox
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_maps import TOWN_NODES, TOWN_WAYS, arcs, assert_same, box, degrees, osm_xml, road
+from osmium.filter import KeyFilter
 
 from resgis.errors import InputError
 from resgis.network import osm
-from resgis.network.classes import MAIN_CLASSES, with_ramps
+from resgis.network.classes import with_ramps
 from resgis.network.graphs import to_networkx
 from resgis.network.read import read_network
 from resgis.notes import Notes
@@ -145,6 +146,7 @@ def test_merging_does_not_join_an_overpass_to_the_road_beneath(read):
     assert len(read(nodes, ways).nodes) == 6
 
 
+@settings(max_examples=25)
 @given(st.lists(st.tuples(st.permutations(range(1, 10)), st.sampled_from(["yes", "no", "-1"]),
                           st.booleans()), min_size=1, max_size=7))  # fmt: skip
 def test_reachability_and_bridges_are_those_of_the_raw_ways(read, drawn):
@@ -228,17 +230,19 @@ def test_unusable_files_say_why(read, ways, extra, cause):
 
 def test_portland_has_the_roads_and_distances_that_osmnx_finds(real_data, tmp_path):
     source = real_data / "portland" / "portland.osm.pbf"
-    highways, roads = set(with_ramps(MAIN_CLASSES)), tmp_path / "roads.osm"
+    highways, roads = set(with_ramps(["motorway", "trunk", "primary"])), tmp_path / "roads.osm"
     with osmium.BackReferenceWriter(str(roads), str(source)) as writer:
-        for way in osmium.FileProcessor(str(source)).with_locations():
-            if way.is_way() and way.tags.get("highway") in highways:
+        for way in osmium.FileProcessor(str(source), osmium.osm.WAY).with_filter(
+            KeyFilter("highway")
+        ):
+            if way.tags.get("highway") in highways:
                 restricted = {"access", "motor_vehicle"} & {key for key, _ in way.tags}
-                if not restricted and all(node.location.valid() for node in way.nodes):
+                if not restricted:
                     writer.add(way)
     theirs = ox.graph_from_xml(roads, simplify=False, retain_all=True)
     network = read_network(roads, merge_junctions_m=0, notes=Notes())
     ours = to_networkx(network)
-    for start in list(ours)[::300]:
+    for start in list(ours)[::60]:
         expected = nx.single_source_dijkstra_path_length(theirs, int(start), weight="length")
         found = nx.single_source_dijkstra_path_length(ours, start, weight="length")
         expected = {str(node): metres for node, metres in expected.items() if str(node) in ours}

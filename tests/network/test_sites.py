@@ -111,6 +111,18 @@ def test_bad_places_name_their_cause(change, cause):
         locate(places=point_table({"p": (0, 0), "q": (900, 0)}).assign(**change))
 
 
+def test_a_column_map_and_the_warning_that_asks_for_one(tmp_path):
+    table = point_table({"p": (0, 0)}, POP2010=[40])
+    notes = Notes()
+    assert locate(places=table, notes=notes).places["population"].isna().all()
+    assert any("POP2010 is not read" in text for text in notes.warnings)
+    table.rename(columns={"lon": "E", "lat": "N"}).to_csv(tmp_path / "p.csv", index=False)
+    columns = {"population": "POP2010", "lon": "E", "lat": "N"}
+    places = {"file": tmp_path / "p.csv", "columns": columns}
+    study = load_study({"network": {"roads": "unread"}, "bridges": {}, "places": places})
+    assert list(study_sites(study, NETWORK, Notes()).places["population"]) == [40]
+
+
 def test_a_missing_group_column_is_an_error():
     with pytest.raises(InputError, match="district"):
         locate(places=point_table({"p": (0, 0)}), groups=["district"])

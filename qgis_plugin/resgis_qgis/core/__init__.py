@@ -1,0 +1,1 @@
+"""Studies, files and the child process. Nothing here shows a widget."""

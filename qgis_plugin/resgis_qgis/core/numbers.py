@@ -1,0 +1,92 @@
+"""Numbers as people type and read them."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+from qgis.PyQt.QtCore import QLocale
+
+from .errors import PluginError
+
+_UNKNOWN = "unknown"
+
+
+def parse_number(text: str, label: str) -> float:
+    """Read a number in the user's locale, or with a decimal point. Whole numbers come as int."""
+    locale = QLocale()
+    locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
+    point, group = str(locale.decimalPoint()), str(locale.groupSeparator())
+    bare = re.sub(r"[\s_]", "", text).replace("\N{MINUS SIGN}", "-")
+    grouped = rf"[+-]?[1-9]\d{{0,2}}({re.escape(group)}\d{{3}})+({re.escape(point)}\d*)?"
+    if re.fullmatch(grouped, bare):
+        if re.fullmatch(r"[+-]?\d+\.\d+", bare):  # In Germany: a latitude, or thousands?
+            raise PluginError(f"{label}: '{text}' is ambiguous, so write it with no full stop.")
+        bare = bare.replace(group, "")
+    bare = bare.replace(point, ".")
+    if re.fullmatch(r"[+-]?\d+", bare):
+        return int(bare)
+    try:
+        number = float(bare)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise PluginError(f"{label}: '{text}' is not a number.")
+    return number
+
+
+def parse_integer(text: str, label: str) -> int:
+    number = parse_number(text, label)
+    if number != int(number):
+        raise PluginError(f"{label}: '{text}' is not a whole number.")
+    return int(number)
+
+
+def parse_crews(text: str, label: str) -> int | list[list[float]]:
+    """A number of crews, or pairs such as "0: 6; 210: 4"."""
+    if ":" not in text:
+        return parse_integer(text, label)
+    pairs = [pair.split(":") for pair in re.split(r";|,\s", text) if pair.strip()]
+    if any(len(pair) != 2 for pair in pairs):
+        raise PluginError(f"{label}: write a number, or day: crews pairs such as 0: 6; 210: 4.")
+    return [[parse_number(day, label), parse_integer(crews, label)] for day, crews in pairs]
+
+
+def parse_setting(kind: str, text: str, label: str) -> Any:
+    if kind == "names":
+        return [name.strip() for name in text.split(";") if name.strip()]
+    parsers = {"integer": parse_integer, "number": parse_number, "crews": parse_crews}
+    return parsers[kind](text, label) if kind in parsers else text
+
+
+def typed(value: Any) -> str:
+    """A number or list in full, as the parsers above read it."""
+    if isinstance(value, list):
+        return "; ".join(
+            ": ".join(map(typed, pair)) if isinstance(pair, list) else typed(pair) for pair in value
+        )
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0").replace(".", str(QLocale().decimalPoint()))
+    return str(value)
+
+
+def rounded(value: float | None) -> str:
+    """Three significant digits, or all the whole ones."""
+    if value is None:
+        return _UNKNOWN
+    return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:.3g}"
+
+
+def compact(value: float | None) -> str:
+    """Such as 12.5 M."""
+    if value is None:
+        return _UNKNOWN
+    for size, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= max(size, 1e4):
+            return f"{rounded(value / size)}\N{NO-BREAK SPACE}{suffix}"
+    return rounded(value)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""The result layers and their styles."""

@@ -1,0 +1,101 @@
+"""The layers of a result map, from top to bottom."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Callable
+
+from qgis.core import QgsRasterLayer, QgsVectorLayer
+
+from ..core.errors import PluginError
+from ..core.results import Results
+from . import styles
+
+ROLE_PROPERTY = "resgis/role"
+RASTER_TABLE = "shaking"
+
+# A view is a question that the map answers. Each has a group of layers, with this name.
+VIEWS = {
+    "access": "Hospital access",
+    "damage": "Bridge damage",
+    "retrofit": "Retrofit",
+    "emergency": "Emergency",
+    "recovery": "Recovery",
+    "pathways": "Pathways",
+    "matches": "Bridge matching",
+}
+
+
+@dataclass(frozen=True)
+class MapLayer:
+    """It exists if `table` has `column`. With no `view`, it is part of every view."""
+
+    role: str
+    name: str
+    view: str | None
+    table: str
+    column: str
+    style: Callable[[Any, Results], None]
+    checked: bool = True
+
+    def exists_in(self, results: Results) -> bool:
+        if self.table == RASTER_TABLE:
+            return results.has(RASTER_TABLE) or results.shaking is not None
+        if self.view in ("retrofit", "emergency", "recovery") and not results.summary.get(
+            self.view
+        ):
+            return False
+        return bool(results.values(self.table, self.column)) or (
+            self.view == "emergency" and results.has(self.table, self.column)
+        )
+
+    def open(self, results: Results) -> Any:
+        """A new, styled layer."""
+        if self.table != RASTER_TABLE:
+            options = QgsVectorLayer.LayerOptions(False)
+            uri = f"{results.geopackage}|layername={self.table}"
+            layer = QgsVectorLayer(uri, self.name, "ogr", options)
+            layer.setReadOnly(True)
+        elif results.has(RASTER_TABLE):
+            layer = QgsRasterLayer(f"GPKG:{results.geopackage}:{RASTER_TABLE}", self.name)
+        else:
+            layer = QgsRasterLayer(str(results.shaking), self.name)
+        if not layer.isValid():
+            raise PluginError(f"QGIS cannot read the {self.table} in {results.folder}.")
+        self.style(layer, results)
+        layer.setCustomProperty(ROLE_PROPERTY, self.role)
+        metadata = layer.metadata()
+        metadata.setRights(list(filter(None, [results.summary.get("credit")])))
+        layer.setMetadata(metadata)
+        return layer
+
+
+# fmt: off
+LAYERS = (
+    MapLayer("hospitals", "Hospitals", None, "facilities", "id", styles.hospitals),
+    MapLayer("access", "Chance of losing hospital access", "access", "places", "p_cut_off",
+             styles.access),
+    MapLayer("risk", "Chance that a bridge is closed", "damage", "bridges", "reliability",
+             styles.damage_risk),
+    MapLayer("road_risk", "Chance that a road is closed", "damage", "roads_at_risk", "reliability",
+             styles.damage_risk),
+    MapLayer("event", "Damage in the planning event", "damage", "bridges", "damage",
+             styles.event_damage, checked=False),
+    MapLayer("retrofit", "Retrofit plan", "retrofit", "bridges", "retrofit", styles.retrofit),
+    MapLayer("road_retrofit", "Roads to strengthen", "retrofit", "roads_at_risk", "retrofit",
+             styles.retrofit),
+    MapLayer("new_roads", "New roads", "retrofit", "new_roads", "built", styles.retrofit),
+    MapLayer("emergency", "Emergency repairs", "emergency", "bridges", "emergency_end_hours",
+             styles.emergency_repairs),
+    MapLayer("reconnected", "Places reconnected after", "emergency", "places", "reconnected_hours",
+             styles.reconnected),
+    MapLayer("schedule", "Repair schedule: done after", "recovery", "bridges", "repair_end_day",
+             styles.repair_schedule),
+    MapLayer("recovery", "Recovery over time", "recovery", "bridges", "repair_end_day",
+             styles.recovery, checked=False),
+    MapLayer("places", "Places", "pathways", "places", "id", styles.places),
+    MapLayer("matches", "Matches to roads", "matches", "bridges", "status", styles.matches),
+    MapLayer("roads", "Roads", None, "links", "id", styles.roads),
+    MapLayer("shaking", "Shaking, SA(1.0 s)", None, RASTER_TABLE, "", styles.shaking),
+)
+# fmt: on

@@ -1,0 +1,227 @@
+"""How each result layer is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsColorRampShader,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..core.corrections import DAMAGE_STATES
+from ..core.numbers import rounded
+from ..core.results import Results
+from . import symbols
+from .symbols import (
+    BLUE,
+    GREEN,
+    GREY,
+    HARM,
+    INK,
+    ORANGE,
+    SKY,
+    TIME,
+    VERMILION,
+    WHITE,
+    Rule,
+    line,
+    marker,
+    ranges,
+    renderer,
+)
+from .timeline import DAY_EXPRESSION
+
+MATCHED = "\"status\" = 'matched'"
+DOUBTFUL = f'{MATCHED} AND "review"'
+UNMATCHED = "\"status\" = 'unmatched'"
+_CHANCES = (0.05, 0.2, 0.4, 0.6)
+_CHANCE_LABELS = ("Up to 5%", "5 to 20%", "20 to 40%", "40 to 60%", "Over 60%")
+_MAJOR = "\"highway\" IN ('motorway', 'trunk', 'primary')"
+_PLACE = "diamond"
+
+
+def shaking(layer: Any, results: Results) -> None:
+    statistics = layer.dataProvider().bandStatistics(1)
+    low, high = statistics.minimumValue, statistics.maximumValue
+    limits = symbols.round_limits(low, high, len(symbols.SHAKING) - 1) if low < high else []
+    colours = symbols.spread_over(symbols.SHAKING, len(limits) + 1)
+    labels = _range_labels(limits, "{} g", high)
+    ramp = QgsColorRampShader(low, high)
+    ramp.setColorRampType(QgsColorRampShader.Type.Discrete)
+    ramp.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(limit, QColor(colour), label)
+            for limit, colour, label in zip([*limits, float("inf")], colours, labels)
+        ]
+    )
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(ramp)
+    painter = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    painter.setClassificationMin(low)
+    painter.setClassificationMax(high)
+    painter.setOpacity(0.6)
+    layer.setRenderer(painter)
+
+
+def roads(layer: Any, results: Results) -> None:
+    minor = ("Road", f"NOT coalesce({_MAJOR}, FALSE)", line("#a8a8a8", 0.2))
+    major = ("Major road", _MAJOR, line("#7a7a7a", 0.45))
+    classes = set(results.values("links", "highway"))
+    has_major = classes & {"motorway", "trunk", "primary"}
+    layer.setRenderer(renderer([minor, major] if has_major else [("Road", "", line(GREY, 0.35))]))
+
+
+def hospitals(layer: Any, results: Results) -> None:
+    layer.setRenderer(renderer([("Hospital or other facility", "", symbols.hospital())]))
+
+
+def places(layer: Any, results: Results) -> None:
+    layer.setRenderer(renderer([("Place", "", marker(WHITE, 2.4, _PLACE))]))
+
+
+def pathways(layer: Any, count: int) -> None:
+    rules = [
+        (f"Pathway {number}", f'"pathway" = {number}', line(symbols.route_colour(number), 1.2))
+        for number in range(1, count + 1)
+    ]
+    layer.setRenderer(renderer(rules))
+
+
+def matches(layer: Any, results: Results) -> None:
+    rules = [
+        ("Excluded", "\"status\" = 'excluded'", marker(WHITE, 1.3, outline=GREY)),
+        ("Matched", f'{MATCHED} AND NOT coalesce("review", FALSE)', marker(SKY, 1.6, outline=BLUE)),
+        ("On no road", UNMATCHED, marker(INK, 1.8, "square", WHITE)),
+        ("Doubtful: please check", DOUBTFUL, marker(ORANGE, 3.2, "triangle")),
+    ]
+    layer.setRenderer(renderer(rules))
+
+
+def damage_risk(layer: Any, results: Results) -> None:
+    classes = zip(_CHANCE_LABELS, ranges('(1 - "reliability")', _CHANCES), HARM)
+    rules = [
+        (label, condition, _asset(layer, colour, 1.6 + 0.35 * rank))
+        for rank, (label, condition, colour) in enumerate(classes)
+    ]
+    layer.setRenderer(renderer(rules))
+
+
+def event_damage(layer: Any, results: Results) -> None:
+    rules = [
+        (name.capitalize(), f'"damage" = {state}', marker(colour, 1.4 + 0.4 * state))
+        for state, (name, colour) in enumerate(zip(DAMAGE_STATES, (WHITE, *HARM[:3], HARM[4])))
+    ]
+    layer.setRenderer(renderer(rules))
+
+
+def access(layer: Any, results: Results) -> None:
+    before = 'coalesce("cut_off_before", FALSE)' if results.has("places", "cut_off_before") else "0"
+    classes = zip(_CHANCE_LABELS, ranges('"p_cut_off"', _CHANCES), HARM)
+    rules = [
+        (label, f"NOT {before} AND {condition}", marker(colour, 2.4 + 0.5 * rank, _PLACE))
+        for rank, (label, condition, colour) in enumerate(classes)
+    ]
+    if any(results.values("places", "cut_off_before")):
+        rules.append(("No access even before", before, marker(GREY, 2.8, "square")))
+    layer.setRenderer(renderer(rules))
+
+
+def retrofit(layer: Any, results: Results) -> None:
+    if results.has("new_roads") and layer.fields().indexOf("built") >= 0:
+        show_plan(layer, '"built"')
+    else:
+        show_plan(layer, '"retrofit"')
+
+
+def show_plan(layer: Any, chosen: str) -> None:
+    """Light up the features that pass the filter `chosen`."""
+    others = f"NOT coalesce({chosen}, FALSE)"
+    if layer.fields().indexOf("status") >= 0:
+        others = f"{MATCHED} AND {others}"
+    if _is_line(layer):
+        left_out, lit = line(GREY, 0.5, "dash"), line(BLUE, 1.2)
+    else:
+        left_out, lit = marker(WHITE, 1.3, outline="#777777"), marker(BLUE, 3.2, outline=WHITE)
+    layer.setRenderer(
+        renderer([("Not in the plan", others, left_out), ("In the plan", chosen, lit)])
+    )
+    layer.triggerRepaint()
+
+
+def emergency_repairs(layer: Any, results: Results) -> None:
+    repaired = '"emergency_end_hours" IS NOT NULL'
+    rules = [
+        (
+            "Stays closed",
+            f'"damage" >= 3 AND NOT {repaired}',
+            marker("#555555", 1.4, outline=WHITE),
+        ),
+        ("Temporary crossing", repaired, marker(VERMILION, 3.6, outline=WHITE)),
+    ]
+    layer.setRenderer(renderer(rules))
+    symbols.add_labels(layer, "round(\"emergency_end_hours\") || ' h'")
+
+
+def reconnected(layer: Any, results: Results) -> None:
+    hours = results.values("places", "reconnected_hours")
+    rules = _by_time("reconnected_hours", hours, "{} hours", 3.4, _PLACE)
+    stranded = '"cut_off" AND "reconnected_hours" IS NULL'
+    if sum(results.values("places", "cut_off")) > len(hours):
+        rules.append(("Stays cut off", stranded, marker(INK, 3, "square", WHITE)))
+    kept = 'NOT "cut_off"'
+    if results.has("places", "cut_off_before"):
+        kept += ' AND NOT coalesce("cut_off_before", FALSE)'
+    layer.setRenderer(renderer([("Keeps access", kept, marker(WHITE, 1.8, _PLACE, GREY)), *rules]))
+
+
+def repair_schedule(layer: Any, results: Results) -> None:
+    days = results.values("bridges", "repair_end_day")
+    layer.setRenderer(renderer(_by_time("repair_end_day", days, "{} days", 2.4, "circle")))
+
+
+def recovery(layer: Any, results: Results) -> None:
+    start, end, day = '"repair_start_day"', '"repair_end_day"', DAY_EXPRESSION
+    rules = [
+        ("Repaired", f"{end} <= {day}", marker(GREEN, 1.7, outline=WHITE)),
+        ("Waiting", f"{day} < {start}", marker(HARM[4], 2.0, "square", WHITE)),
+        ("Under repair", f"{start} <= {day} AND {day} < {end}", marker(ORANGE, 4, "triangle")),
+    ]
+    layer.setRenderer(renderer(rules))
+    timing = layer.temporalProperties()
+    timing.setMode(Qgis.VectorTemporalMode.RedrawLayerOnly)
+    timing.setIsActive(True)
+
+
+def _is_line(layer: Any) -> bool:
+    return bool(layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry)
+
+
+def _asset(layer: Any, colour: str, size_mm: float) -> Any:
+    return line(colour, size_mm / 3) if _is_line(layer) else marker(colour, size_mm)
+
+
+def _by_time(
+    column: str, times: Sequence[float], unit: str, size_mm: float, shape: str
+) -> list[Rule]:
+    if not times:
+        return []
+    limits = symbols.round_limits(0, max(times), len(TIME))[: len(TIME) - 1]
+    limits = [limit for limit in limits if limit >= min(times)]
+    labels = _range_labels(limits, unit, max(times))
+    colours = symbols.spread_over(TIME, len(labels))
+    return [
+        (label, condition, marker(colour, size_mm, shape))
+        for label, condition, colour in zip(labels, ranges(f'"{column}"', limits), colours)
+    ]
+
+
+def _range_labels(limits: Sequence[float], unit: str, highest: float) -> list[str]:
+    ends = [f"{limit:,g}" for limit in limits] + [rounded(highest)]
+    spans = [f"Up to {ends[0]}", *(f"{low} to {high}" for low, high in zip(ends, ends[1:]))]
+    return [unit.format(span) for span in spans]

@@ -1,0 +1,115 @@
+"""Small widgets that the panel uses throughout."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import QgsApplication
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsScrollArea
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+
+def text_label(text: str = "", *, muted: bool = False) -> Any:
+    """A wrapping label that never takes its text for HTML."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setWordWrap(True)
+    label.setMinimumWidth(1)  # A long path must not widen the panel.
+    label.setText(text)
+    if muted:
+        colour = label.palette().text().color()
+        label.setStyleSheet(f"color: rgba({colour.red()}, {colour.green()}, {colour.blue()}, 165)")
+    return label
+
+
+def embolden(widget: Any) -> Any:
+    font = widget.font()
+    font.setBold(True)
+    widget.setFont(font)
+    return widget
+
+
+def icon(name: str) -> Any:
+    return QgsApplication.getThemeIcon(f"/{name}.svg")
+
+
+def button(text: str, pressed: Callable[[], object], icon_name: str = "") -> Any:
+    made = QPushButton(text)
+    if icon_name:
+        made.setIcon(icon(icon_name))
+    made.clicked.connect(lambda _checked: pressed())
+    return made
+
+
+def combo_box() -> Any:
+    """One that does not grow as wide as its longest item."""
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(8)
+    return box
+
+
+def row(*widgets: Any, stretched: Any = None) -> Any:
+    made = QWidget()
+    layout = QHBoxLayout(made)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget, int(widget is stretched))
+    return made
+
+
+def column(*widgets: Any) -> Any:
+    made = QWidget()
+    layout = QVBoxLayout(made)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return made
+
+
+def form(*rows: tuple[str, Any]) -> Any:
+    """Labelled widgets. Labels are equally wide in every form, so that fields line up."""
+    made = QWidget()
+    layout = QFormLayout(made)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for text, widget in rows:
+        label = QLabel(text)
+        label.setMinimumWidth(made.fontMetrics().horizontalAdvance("Replacement cost"))
+        label.setBuddy(widget)
+        widget.setAccessibleName(text)
+        layout.addRow(label, widget)
+    return made
+
+
+def group(title: str, *widgets: Any, collapsed: bool = False) -> Any:
+    box = QgsCollapsibleGroupBoxBasic(title)
+    # One child only: expanding the box shows every child, even those that should stay hidden.
+    QVBoxLayout(box).addWidget(column(*widgets))
+    box.setCollapsed(collapsed)
+    return box
+
+
+def page(*widgets: Any) -> Any:
+    """Widgets from top to bottom, which scroll if need be."""
+    content = QWidget()
+    layout = QVBoxLayout(content)
+    for widget in widgets:
+        layout.addWidget(widget)
+    layout.addStretch()
+    area = QgsScrollArea()
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(content)
+    return area

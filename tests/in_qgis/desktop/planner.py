@@ -1,0 +1,267 @@
+"""Works QGIS and the plugin as a person would: by buttons, keys, dialogs and map clicks."""
+
+import csv
+import json
+import os
+import shutil
+import sys
+import time
+import tomllib
+import traceback
+from contextlib import contextmanager
+from pathlib import Path
+
+import qgis.utils
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsField,
+    QgsGeometry,
+    QgsNetworkAccessManager,
+    QgsNetworkRequestParameters,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer, QVariant
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QAction,
+    QApplication,
+    QDockWidget,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+    QScrollArea,
+    QToolBar,
+    QWidget,
+)
+
+PATIENCE_SECONDS = 900
+LEFT = Qt.MouseButton.LeftButton
+DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
+
+
+class Planner:
+    class Skipped(Exception):
+        pass
+
+    def __init__(self):
+        self.iface = qgis.utils.iface
+        self.window, self.canvas = self.iface.mainWindow(), self.iface.mapCanvas()
+        self.project = QgsProject.instance()
+        self.work = Path(os.environ["CHECKS_WORK"])
+        self.example = Path(os.environ["CHECKS_EXAMPLES"]) / "shelby"
+        self.uncaught, self.requests = [], []
+        sys.excepthook = lambda *error: self.uncaught.extend(traceback.format_exception(*error))
+        requested = QgsNetworkAccessManager.instance().requestAboutToBeCreated
+        requested[QgsNetworkRequestParameters].connect(
+            lambda sent: self.requests.append(sent.request().url().toString())
+        )
+        for bar in self.window.findChildren(QToolBar):
+            if bar.parent() is self.window:
+                bar.setVisible(bar.objectName() in ("mMapNavToolBar", "mPluginToolBar"))
+        self.window.findChild(QDockWidget, "Browser").hide()
+        self.window.removeToolBarBreak(self.iface.pluginToolBar())
+        self.iface.newProject()
+        self.window.setGeometry(0, 0, 1360, 820)
+
+    @property
+    def dock(self):
+        return self.window.findChild(QDockWidget, "resgisDock")
+
+    @property
+    def summary(self):
+        return json.loads((self.dock.results.results.folder / "summary.json").read_text())
+
+    def leave_qgis(self):
+        self.project.clear()
+        self.iface.actionExit().trigger()
+
+    def settle(self):
+        QTest.qWait(20)
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not condition():
+            assert time.monotonic() < deadline, "waited in vain"
+            QApplication.processEvents()
+            time.sleep(0.02)  # Unlike a wait of Qt's, this lets Python's other threads run.
+
+    def finish(self):
+        """Wait for the work in hand, which must succeed."""
+        error = self.failure()
+        assert error is None, f"{error.message}\n{error.details}"
+
+    def failure(self):
+        self.wait_until(lambda: not self.dock.jobs.busy)
+        return self.dock.status.error
+
+    def widget(self, name):
+        found = self.dock.findChildren(QWidget, name)
+        assert found, f"no widget is called {name}"
+        return self._reach(found)
+
+    def _reach(self, candidates):
+        """Turn to the tab that shows one of these, and scroll to it."""
+        for widget in candidates:
+            for index in range(self.dock.tabs.count()):
+                tab = self.dock.tabs.widget(index)
+                if tab.isAncestorOf(widget) and widget.isVisibleTo(tab):
+                    self.dock.tabs.setCurrentIndex(index)
+            self.settle()
+            if widget.isVisible() and widget.isEnabled():
+                for area in self.dock.findChildren(QScrollArea):
+                    if area.isAncestorOf(widget):
+                        area.ensureWidgetVisible(widget)
+                return widget
+        raise AssertionError(f"out of the user's reach: {candidates}")
+
+    def press(self, text):
+        """A button or menu entry, by its text or name."""
+        entries = [entry for entry in self.dock.findChildren(QAction) if entry.text() == text]
+        if entries:
+            entries[0].trigger()
+            return
+        buttons = self.dock.findChildren(QAbstractButton)
+        button = self._reach([one for one in buttons if text in (one.text(), one.objectName())])
+        QTest.mouseClick(button, LEFT, pos=QPoint(8, button.height() // 2))
+
+    def type(self, name, text):
+        field = self.widget(name)
+        field.selectAll()
+        QTest.keyClick(field, Qt.Key.Key_Delete)
+        QTest.keyClicks(field, text)
+        QTest.keyClick(field, Qt.Key.Key_Return)
+
+    def choose(self, name, text):
+        box = self.widget(name)
+        items = [box.itemText(index) for index in range(box.count())]
+        matching = [item for item in items if item.startswith(text)]
+        assert matching, f"{text} is not among {items}"
+        box.setCurrentIndex(items.index(text if text in items else matching[0]))
+        box.activated.emit(box.currentIndex())
+
+    def press_with_file(self, text, path):
+        """Press what opens a file dialog, and answer it."""
+
+        def answer():
+            dialog = QApplication.activeModalWidget()
+            if isinstance(dialog, QMessageBox):  # It asks whether to replace the file.
+                dialog.button(QMessageBox.StandardButton.Yes).click()
+            elif isinstance(dialog, QFileDialog):
+                dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+                QTimer.singleShot(0, dialog.accept)
+
+        timer = QTimer()
+        timer.timeout.connect(answer)
+        timer.start(100)
+        try:
+            self.press(text)
+        finally:
+            timer.stop()
+
+    def open_study(self, path):
+        self.press_with_file("Open a study…", path)
+        self.finish()
+
+    def save_study(self, path):
+        path.parent.mkdir(exist_ok=True, parents=True)
+        self.press_with_file("Save the study as…", path)
+        self.finish()
+        return tomllib.loads(path.read_text(encoding="utf-8"))
+
+    def run(self, button="Run"):
+        self.press(button)
+        self.finish()
+        return self.summary
+
+    def ask(self, view):
+        box = self.widget("question")
+        self.choose("question", box.itemText(box.findData(view)))
+        assert box.currentData() == view
+        return self.dock.results.pages[view]
+
+    def layer(self, name):
+        (layer,) = self.project.mapLayersByName(name)
+        return layer
+
+    def visible_layers(self):
+        self.settle()
+        return {layer.name() for layer in self.canvas.layers()}
+
+    def click_map(self, point):
+        """`point` is in degrees."""
+        self.settle()
+        crs = self.canvas.mapSettings().destinationCrs()
+        on_map = QgsCoordinateTransform(DEGREES, crs, self.project).transform(point)
+        pixel = self.canvas.getCoordinateTransform().transform(on_map)
+        QTest.mouseClick(
+            self.canvas.viewport(), LEFT, pos=QPoint(round(pixel.x()), round(pixel.y()))
+        )
+
+    def click_chart(self, chart, x):
+        self._reach([chart])
+        QTest.mouseClick(chart, LEFT, pos=chart.at(x, chart.y_range[0]).toPoint())
+
+    def start_afresh(self):
+        self.project.clear()
+        self.press("New study")
+
+    def copy_example(self, name):
+        return Path(shutil.copytree(self.example, self.work / name))
+
+    def memory_layer(self, name, file, crs="EPSG:4326", renamed=None, without=()):
+        """One of the example's tables as a scratch layer of text fields in the project."""
+        with (self.example / file).open(encoding="utf-8") as text:
+            rows = list(csv.DictReader(text))
+        columns = [one for one in rows[0] if one not in ("wkt", "lon", "lat", *without)]
+        kind = "LineString" if "wkt" in rows[0] else "Point"
+        layer = QgsVectorLayer(f"{kind}?crs={crs}", name, "memory")
+        fields = [QgsField((renamed or {}).get(one, one), QVariant.String) for one in columns]
+        layer.dataProvider().addAttributes(fields)
+        layer.updateFields()
+        for row in rows:
+            feature = QgsFeature(layer.fields())
+            feature.setAttributes([row[one] for one in columns])
+            shape = QgsGeometry.fromWkt(row.get("wkt") or f"POINT ({row['lon']} {row['lat']})")
+            shape.transform(QgsCoordinateTransform(DEGREES, layer.crs(), self.project))
+            feature.setGeometry(shape)
+            layer.dataProvider().addFeature(feature)
+        layer.updateExtents()
+        return self.project.addMapLayer(layer)
+
+    def children(self):
+        """The command lines of the resgis processes that this QGIS has started."""
+        found = []
+        for listing in Path("/proc/self/task").glob("*/children"):
+            try:
+                numbers = listing.read_text().split()
+                found += [Path(f"/proc/{number}/cmdline").read_text() for number in numbers]
+            except OSError:
+                continue  # It ended meanwhile.
+        return [command.split("\0") for command in found if "resgis" in command]
+
+    @contextmanager
+    def variables(self, **changes):
+        """Environment variables for a while. None removes one."""
+        before = dict(os.environ)
+        for name, value in changes.items():
+            os.environ.pop(name, None)
+            if value is not None:
+                os.environ[name] = value
+        try:
+            yield
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
+
+    def screenshot(self, name, widget=None):
+        """Only if RESGIS_SCREENSHOTS names a folder."""
+        if folder := os.environ.get("RESGIS_SCREENSHOTS"):
+            self.iface.messageBar().clearWidgets()
+            QTest.qWait(400)
+            self.wait_until(lambda: not self.canvas.isDrawing())
+            (widget or self.window).grab().save(str(Path(folder, f"qgis-{name}.png")))

@@ -1,25 +1,16 @@
 """From bridges and intensities to a damage model."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from pydantic import ValidationError
 
-from resgis.arrays import Floats
-from resgis.damage import repair
 from resgis.damage.assets import Assets
-from resgis.damage.classes import Structures
-from resgis.damage.curves import Curves, read_curves
-from resgis.damage.fragility import Fragility, Response
-from resgis.damage.inspections import read_inspections, with_uninspected
+from resgis.damage.build import build_damage_model
 from resgis.damage.model import DamageModel
-from resgis.damage.thresholds import STATES, Thresholds
-from resgis.damage.uncertainty import build_sampler, model_name
 from resgis.errors import InputError
 from resgis.hazard.columns import cell_texts
 from resgis.hazard.points import locate
@@ -98,172 +89,6 @@ def assess_damage(
         retrofit=_section(RetrofitSection, retrofit, "retrofit"),
         notes=notes_or_warnings(notes),
     )
-
-
-def build_damage_model(
-    assets: Assets,
-    intensities: Sequence[pd.DataFrame],
-    weights: Sequence[float] | None,
-    *,
-    description: str,
-    damage: DamageSection,
-    uncertainty: UncertaintySection,
-    retrofit: RetrofitSection,
-    off_network: Collection[str] = (),
-    notes: Notes,
-) -> DamageModel:
-    """As `assess_damage`, for assets and intensities that are already in order."""
-    has_hazard = bool(intensities)
-    shares = scenario_shares(weights, max(len(intensities), 1))
-    name = model_name(uncertainty, has_hazard, notes)
-    structures = Structures.of(assets, damage.unknown_class)
-    given_reliability = assets.numbers("reliability", maximum=1)
-    is_given = ~np.isnan(given_reliability)
-    has_reliability = has_hazard or bool(is_given.any())
-
-    if has_hazard:
-        curves = read_curves(damage.fragility, notes) if damage.fragility else []
-        fragility = Fragility.of(structures, curves, damage)
-        by_class = fragility.check(intensities, notes)
-        _note_unused(curves, fragility, notes)
-        computed = fragility.respond(intensities)
-        if is_given.any():
-            notes.assume(
-                f"{assets.naming(is_given)} keep their given reliability; their curves are shifted "
-                "to match it."
-            )
-    else:
-        _check_without_hazard(assets, given_reliability, damage, retrofit, notes)
-        fragility, by_class = Fragility(structures, []), np.zeros(len(assets), dtype=bool)
-        nothing = np.zeros((1, len(assets)))
-        computed = Response(Thresholds.never(1, len(assets)), nothing, nothing)
-
-    before = computed.thresholds.with_reliability(np.nan_to_num(given_reliability), is_given)
-    reliability = np.where(is_given | ~np.bool_(has_hazard), given_reliability, before.reliability)
-    if retrofit.strength_factor is None or not has_hazard:
-        improved = np.maximum(reliability, retrofit.reliability_after)
-        after = before.with_reliability(np.nan_to_num(improved), improved > reliability)
-    else:
-        stronger = fragility.respond(intensities, retrofit.strength_factor)
-        after = before.raised_like(computed.thresholds, stronger.thresholds)
-        improved = np.maximum(reliability, after.reliability)
-    sampler = None
-    if has_reliability:
-        response, period_s = replace(computed, thresholds=before), fragility.main_period_s
-        sampler = build_sampler(name, assets, shares, response, after, period_s, uncertainty, notes)
-
-    given = _given_damage(assets)
-    inspected = read_inspections(damage, assets.ids, off_network, notes)
-    observed = with_uninspected(inspected, damage, has_reliability, notes)
-    known_state = np.where(given >= 0, given, inspected)
-    sampled = has_hazard or bool(((known_state < 0) & (has_reliability | (observed > 0))).any())
-    days, hours = repair.durations(fragility, damage, known_state, sampled, notes)
-    replacement = repair.replacement_costs(structures, damage.cost_factor, notes)
-    is_damaged = has_reliability or bool((known_state > 0).any())
-    costs = repair.repair_costs(fragility, replacement, is_damaged, notes)
-
-    chances = np.tensordot(shares, before.probabilities, 1) + (0.0 if has_hazard else np.nan)
-    table = pd.DataFrame(
-        {
-            "id": pd.Series(assets.ids, dtype=str),
-            "kind": np.where(assets.is_road, "road", "bridge"),
-            "hwb": pd.Series(structures.names(guesses=by_class), dtype=object),
-            **{
-                column: mean_intensity(intensities, shares, column, len(assets))
-                for column in ("sa10_g", "sa03_g", "pga_g")
-            },
-            "reliability": np.where(is_given, given_reliability, shares @ reliability),
-            **{f"p_{state}": chances[:, index] for index, state in enumerate(STATES)},
-            "replacement_cost": replacement,
-            "retrofit_cost": repair.retrofit_costs(
-                structures, replacement, retrofit.cost_share, notes
-            ),
-            "repair_cost_mean": (chances * costs).sum(axis=1),
-        }
-    )
-    without_hazard = (
-        "No earthquake is modelled: each bridge's reliability is given."
-        if has_reliability
-        else "No earthquake is modelled, and no reliabilities are given."
-    )
-    return DamageModel(
-        ids=assets.ids,
-        links=assets.links,
-        table=table,
-        name=name,
-        description=description or without_hazard,
-        weights=shares,
-        reliability=reliability,
-        retrofitted_reliability=improved,
-        closed_form=name == "independent" and not uncertainty.reliability_cov,
-        has_reliability=has_reliability,
-        has_states=has_hazard,
-        given=given,
-        observed=observed,
-        repair_days=days,
-        emergency_hours=hours,
-        repair_cost=costs,
-        sampler=sampler,
-    )
-
-
-def scenario_shares(weights: Sequence[float] | None, count: int) -> Floats:
-    """Weights scaled to add up to 1."""
-    shares = np.ones(count) if weights is None else np.array(weights, dtype=float)
-    if shares.shape != (count,) or not (np.isfinite(shares) & (shares > 0)).all():
-        raise InputError(f"Give {count} weights above zero, one for each scenario.")
-    shares /= shares.max()
-    return np.asarray(shares / shares.sum())
-
-
-def mean_intensity(
-    intensities: Sequence[pd.DataFrame], shares: Floats, column: str, count: int
-) -> Floats:
-    """The weighted mean of the scenarios' medians; NaN unless every scenario has them."""
-    if not intensities or any(column not in frame for frame in intensities):
-        return np.full(count, np.nan)
-    return np.asarray(shares @ np.array([frame[column] for frame in intensities], dtype=float))
-
-
-def _check_without_hazard(
-    assets: Assets,
-    reliability: Floats,
-    damage: DamageSection,
-    retrofit: RetrofitSection,
-    notes: Notes,
-) -> None:
-    unknown = np.isnan(reliability)
-    if unknown.any() and not unknown.all():
-        raise InputError(
-            f"{assets.naming(unknown)} have no reliability. Give one for every bridge, or add a "
-            "[hazard] to compute it from."
-        )
-    if damage.fragility is not None:
-        raise InputError("[damage] `fragility` needs a [hazard] for the curves to respond to.")
-    if retrofit.strength_factor is not None:
-        raise InputError(
-            "[retrofit] `strength_factor` needs a [hazard]. With reliabilities alone, use "
-            "`reliability_after`."
-        )
-    if not unknown.all():
-        notes.assume("Only reliabilities are known, so a sampled failure is extensive damage.")
-
-
-def _note_unused(curves: Sequence[Curves], fragility: Fragility, notes: Notes) -> None:
-    unused = {curve.name for curve in curves} - {curve.name for curve, _ in fragility.own}
-    if unused:
-        notes.warn(f"No bridge or road has the fragility class {listing(sorted(unused))}.")
-
-
-def _given_damage(assets: Assets) -> NDArray[np.int8]:
-    words = cell_texts(assets.table, "damage").str.lower()
-    numbered = words.replace({state: str(number) for number, state in enumerate(STATES)})
-    states = replace(assets, table=assets.table[["id"]].assign(damage=numbered)).numbers(
-        "damage", maximum=4
-    )
-    if (partial := states % 1 > 0).any():
-        raise InputError(f"'damage' is not a whole number for {assets.naming(partial)}.")
-    return np.nan_to_num(states, nan=-1).astype(np.int8)
 
 
 def _aligned(frame: pd.DataFrame, index: pd.Index) -> pd.DataFrame:

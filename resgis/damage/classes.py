@@ -16,6 +16,7 @@ _SHORT_BRIDGE_M = 20.0
 _CALIFORNIA = r"(?i)0*6(\.0)?|069|ca|(0?6\s*-\s*)?california"
 _HWB = r"(?i)^(?:HWB)?[\s_-]*0?([1-9]|1\d|2[0-8])(?:\.0)?$"
 _UNKNOWN_SKEW_DEG = 45.0
+_EXTREME_SKEW_DEG = 75.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +94,11 @@ class Structures:
             notes.assume(f"{name(chosen)} have no skew and count as square.")
         if (chosen := used & (skew > 90)).any():
             notes.assume(f"{name(chosen)} have a skew that varies or is over 90, taken as 45.")
+        if (chosen := used & (skew >= _EXTREME_SKEW_DEG) & (skew < 90)).any():
+            notes.warn(
+                f"{name(chosen)} have a skew of 75 degrees or more, which takes half their "
+                "strength or more. Check that it is measured from square."
+            )
         if (chosen := used & (skew == 90)).any():
             notes.warn(f"{name(chosen)} have an impossible skew of 90, taken to mean square.")
 
@@ -128,7 +134,7 @@ def _given_classes(assets: Assets) -> Ints:
             f"'hwb' is not a class from HWB1 to HWB28 for {assets.naming(bad)}, such as "
             f"'{texts[bad].iloc[0]}'."
         )
-    return np.nan_to_num(numbers).astype(np.int64)
+    return np.asarray(np.nan_to_num(numbers), dtype=np.int64)
 
 
 def _computed_classes(assets: Assets) -> Ints:

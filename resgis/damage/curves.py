@@ -78,7 +78,7 @@ def read_curves(source: str | os.PathLike[str] | pd.DataFrame, notes: Notes) -> 
             state = STATES[int(states[row])]
             raise table.error(row, f"a second {state} curve of '{names[row]}' on {measure}")
 
-    curves = []
+    curves: list[Curves] = []
     for (name, measure, column), rows in sorted(groups.items()):
         order = [rows[state] for state in sorted(rows)]
         if (falls := np.flatnonzero(np.diff(medians[order]) < 0)).size:

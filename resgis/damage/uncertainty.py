@@ -4,9 +4,8 @@ import numpy as np
 
 from resgis.arrays import Floats
 from resgis.damage.assets import Assets
-from resgis.damage.fragility import Response
+from resgis.damage.risk import Risk
 from resgis.damage.sampling import Sampler
-from resgis.damage.thresholds import Thresholds
 from resgis.errors import InputError
 from resgis.hazard.fields import Field, jayaram_baker_range_km, largest_distance_km
 from resgis.notes import Notes
@@ -34,15 +33,14 @@ def build_sampler(
     name: str,
     assets: Assets,
     weights: Floats,
-    response: Response,
-    retrofitted: Thresholds,
+    risk: Risk,
     period_s: float,
     options: UncertaintySection,
     notes: Notes,
 ) -> Sampler:
     """The sampler of this model. Nothing is factorized until it is first used."""
-    before, after = response.thresholds, retrofitted
-    between, within = response.between, response.within
+    before, after = risk.response.thresholds, risk.retrofitted
+    between, within = risk.response.between, risk.response.within
     by_distance = field = None
     if len(assets) and (name == "copula" or options.reliability_cov):
         length = options.correlation_km

@@ -12,7 +12,7 @@ from resgis.hazard.scenario import scenario_shaking
 from resgis.hazard.shakemap import ShakeMap, read_shakemap
 from resgis.hazard.soil import Soil
 from resgis.notes import Notes
-from resgis.study.earthquake import ScenarioSection
+from resgis.study.earthquake import ColumnSection, RasterSection, ScenarioSection
 
 _SITE_KEYS = ("site_class", "vs30_mps", "vs30_raster", "site_column", "site_factors")
 _MAP_KEYS = ("sigma_ln", "between_event_share")
@@ -46,7 +46,7 @@ class Event:
         """The measures of shaking, and their scatter."""
         keys = self.keys
         if self.shakemap is not None:
-            return self.shakemap.shaking(points, self.scatter, keys.outside, notes)
+            return self.shakemap.shaking(points, self.scatter, self._outside(points), notes)
         if keys.model is None:
             return self.layers(points, list(PERIODS_S), notes)
         assert keys.magnitude is not None
@@ -63,7 +63,7 @@ class Event:
             top_km=keys.top_km,
             bottom_km=keys.bottom_km,
             soil=self.soil,
-            outside=keys.outside,
+            outside=self._outside(points),
             notes=notes,
         )
 
@@ -91,7 +91,7 @@ class Event:
                 sigma_ln=keys.sigma_ln,
                 between_event_share=keys.between_event_share,
                 soil=self.soil if raster.rock else None,
-                outside=raster.outside or keys.outside,
+                outside=self._outside(points, raster),
                 notes=notes,
             )
             for raster in keys.rasters
@@ -104,13 +104,19 @@ class Event:
                 measure=column.measure,
                 units=column.units,
                 scatter=self.scatter,
-                outside=column.outside or keys.outside,
+                outside=self._outside(points, column),
                 notes=notes,
             )
             for column in keys.columns
             if column.measure in measures
         ]
         return pd.concat([pd.DataFrame(index=points.table.index), *rasters, *columns], axis=1)
+
+    def _outside(self, points: Points, layer: RasterSection | ColumnSection | None = None) -> str:
+        # Points that the study does not need may be anywhere, so no shaking is made up for them.
+        if points.lenient and (layer is None or layer.measure in PERIODS_S):
+            return "error"
+        return (layer and layer.outside) or self.keys.outside
 
     @property
     def phrase(self) -> str:

@@ -1,5 +1,6 @@
 """Normal random fields whose correlation falls with distance."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -89,22 +90,14 @@ class Field:
     @cached_property
     def factor(self) -> list[Floats]:
         """The Cholesky factor, as panels of rows without the zeros to their right."""
-        from scipy.linalg.lapack import dpotrf
-
-        count = len(self.lon)
-        panels = spans(count, _PANEL_ROWS)
-        if not panels:
-            return []
-        matrix = np.zeros((count, count))
         for nugget in _NUGGETS:
-            for start, stop in panels:
-                matrix[start:stop, :stop] = self.correlation(slice(start, stop), slice(stop))
-                matrix[start:stop, :stop] *= 1 - nugget
-            np.fill_diagonal(matrix, 1.0)
-            # The transpose is in Fortran order, so LAPACK works in place.
-            upper, failed = dpotrf(matrix.T, lower=False, overwrite_a=True, clean=False)
-            if not failed:
-                return [np.tril(upper.T[start:stop, :stop], start) for start, stop in panels]
+            with suppress(np.linalg.LinAlgError):
+                panels: list[Floats] = []
+                for start, stop in spans(len(self.lon), _PANEL_ROWS):
+                    rows = self.correlation(slice(start, stop), slice(stop)) * (1 - nugget)
+                    np.fill_diagonal(rows[:, start:], 1.0)
+                    panels.append(_next_panel(rows, panels))
+                return panels
         raise ResgisError("The correlation matrix of the bridges cannot be factorized.")
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
@@ -115,3 +108,20 @@ class Field:
             rows, stop = panel.shape
             values[:, stop - rows : stop] = white[:, :stop] @ panel.T
         return values[:, self.site]
+
+
+def _next_panel(rows: Floats, above: list[Floats]) -> Floats:
+    """Turn rows of a matrix into those of its Cholesky factor, given the factor's earlier rows.
+
+    LAPACK on the whole matrix would need three times the memory, and could not be interrupted.
+    """
+    done = 0
+    for panel in above:
+        from scipy.linalg import solve_triangular
+
+        block = slice(done, panel.shape[1])
+        rest = rows[:, block] - rows[:, :done] @ panel[:, :done].T
+        rows[:, block] = solve_triangular(panel[:, block], rest.T, lower=True, check_finite=False).T
+        done = block.stop
+    rows[:, done:] = np.linalg.cholesky(rows[:, done:] - rows[:, :done] @ rows[:, :done].T)
+    return rows

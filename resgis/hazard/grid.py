@@ -61,11 +61,11 @@ def shaking_grid(
 
 
 def _between_bridges(event: Event) -> Event:
-    """The event without what only the bridge table knows, and with its maps' gaps left empty."""
+    """The event without what only the bridge table knows, and without what the map leaves out."""
     rasters = [
-        raster.model_copy(update={"outside": None, "sigma_file": None})
+        raster.model_copy(update={"sigma_file": None})
         for raster in event.keys.rasters
         if raster.measure == "sa10"
     ]
-    changes = {"columns": [], "rasters": rasters, "outside": "error", "site_column": None}
+    changes = {"columns": [], "rasters": rasters, "site_column": None}
     return replace(event, keys=event.keys.model_copy(update=changes))

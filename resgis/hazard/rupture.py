@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -14,7 +15,7 @@ from resgis.geo import great_circle_km
 from resgis.notes import Notes
 from resgis.tables.read import read_table
 
-Trace = Sequence[Sequence[float]] | shapely.LineString | str | os.PathLike[str]
+Trace: TypeAlias = Sequence[Sequence[float]] | shapely.LineString | str | os.PathLike[str]
 
 _LONGEST_FAULT_KM = 2500.0
 
@@ -91,7 +92,7 @@ def _to_parallelogram(points: Floats, first: Floats, second: Floats) -> Floats:
         return np.asarray(distance)
     shares = points @ np.linalg.pinv(np.array([first, second]))
     inside = ((shares >= 0) & (shares <= 1)).all(axis=1)
-    return np.where(inside, np.abs(points @ normal) / area, distance)
+    return np.asarray(np.where(inside, np.abs(points @ normal) / area, distance))
 
 
 def read_trace(trace: Trace, notes: Notes) -> Floats:

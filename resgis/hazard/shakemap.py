@@ -200,7 +200,11 @@ def _with_sigmas(shakemap: ShakeMap, grid: XmlGrid) -> ShakeMap:
     sigmas, shares = dict(shakemap.sigmas), dict(shakemap.between_shares)
     for measure, field in _FIELDS.items():
         if f"STD{field}" in grid.fields:
-            sigmas[measure] = grid.fields[f"STD{field}"]
+            sigma = grid.fields[f"STD{field}"]
+            # ShakeMap writes -1 for a standard deviation that it does not have.
+            sigmas[measure] = replace(
+                sigma, values=np.where(sigma.values == -1, np.nan, sigma.values)
+            )
         tau, phi = (grid.fields.get(f"GMPE_{part}_STD{field}") for part in ("INTER", "INTRA"))
         if tau and phi:
             with np.errstate(invalid="ignore", over="ignore"):

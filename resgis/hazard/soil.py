@@ -113,7 +113,7 @@ class Soil:
         for index, factors in enumerate(_FACTORS[self.site_factors][measure]):
             levels = _LEVELS[measure] * np.arange(1, len(factors) + 1)
             factor[classes == index] = np.interp(rock_g[classes == index], levels, factors)
-        return rock_g * factor
+        return np.asarray(rock_g * factor)
 
 
 def site_classes(vs30: Floats) -> Ints:

@@ -230,7 +230,7 @@ class HazardSection(EventSection):
         shared = {key: getattr(self, key) for key in self.model_fields_set - {"scenarios"}}
         events = []
         for scenario in self.scenarios or [ScenarioSection()]:
-            beaten = set(scenario.model_fields_set)
+            beaten = {k for k in scenario.model_fields_set if getattr(scenario, k) is not None}
             if scenario.has_shaking_map:
                 beaten |= {*_RUPTURE_KEYS, "shakemap", "shakemap_uncertainty"}
             if scenario.site_class or scenario.vs30_mps:

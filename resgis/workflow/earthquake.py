@@ -6,8 +6,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from resgis.damage.assess import build_damage_model, mean_intensity, scenario_shares
 from resgis.damage.assets import Assets
+from resgis.damage.build import build_damage_model, mean_intensity, scenario_shares
 from resgis.damage.classes import Structures
 from resgis.damage.curves import read_curves
 from resgis.damage.fragility import Fragility

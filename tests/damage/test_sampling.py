@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from made_up_hazards import points
-from scipy.linalg import lapack
 from scipy.special import ndtr, ndtri, owens_t
 
 from resgis.damage.assess import assess_damage
@@ -154,8 +153,8 @@ def test_samples_depend_on_the_seed_alone():
 
 
 def test_the_matrix_is_factorized_once(monkeypatch):
-    calls, dpotrf = [], lapack.dpotrf
-    monkeypatch.setattr(lapack, "dpotrf", lambda *a, **k: calls.append(1) or dpotrf(*a, **k))
+    calls, cholesky = [], np.linalg.cholesky
+    monkeypatch.setattr(np.linalg, "cholesky", lambda matrix: calls.append(1) or cholesky(matrix))
     model = assess(model="copula", cov=0.1)
     model.sample(600)
     pickle.loads(pickle.dumps(model)).sample(600, seed=2)

@@ -157,7 +157,7 @@ def test_bad_inspections(tmp_path, rows, cause):
 
 def test_structures_off_the_network_get_what_can_be_had():
     lost = points(0, 0, id=["lost"], status="unmatched", hwb="HWB5").set_geometry([None], crs=4326)
-    hazard = {"shakemap": "grid.xml"}
+    hazard = {"shakemap": "grid.xml", "outside": "nearest"}
     table = other_structures(study(hazard=hazard), pd.concat([BRIDGES, lost])).set_index("id")
     matched = damage_of(BRIDGES[2:3].assign(status="matched"), hazard=hazard).table
     values = ["sa10_g", "reliability"]

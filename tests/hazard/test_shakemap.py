@@ -106,6 +106,9 @@ def test_partial_and_foreign_uncertainty(tmp_path):
     assert "no uncertainty for 1 of 3 points (b02)" in notes.warnings[0]
     assert sigma_of(read(tmp_path, files, sigma_ln=0.7)[0]) == pytest.approx([0.5, 0.5, 0.7])
 
+    unknown = grid_xml({"STDPSA10": ("", lambda x, y: -1)})
+    assert "sa10_tau" not in read(tmp_path, files | {"uncertainty.xml": unknown})[0]
+
     shaking, notes = read(tmp_path, files | {"uncertainty.xml": grid_xml(SIGMA, event="other")})
     assert "sa10_tau" not in shaking
     assert "another earthquake" in notes.warnings[0]

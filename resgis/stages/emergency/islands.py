@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from resgis.arrays import Bools, Floats, Ints, kernel
-from resgis.metrics.shortest import UNREACHED, grow_tree
+from resgis.metrics.shortest import cost_to_nearest
 from resgis.metrics.system import Arcs, System
 from resgis.stages.scheduling.ticks import NEVER
 
@@ -92,12 +92,7 @@ def sever(system: System, closed: Bools, hopeless: Bools, before: Bools) -> Seve
 
 
 def _reaches(arcs: Arcs, sources: Ints, blocked: Bools) -> Bools:
-    n_nodes = len(arcs.start) - 1
-    cost, onward = np.empty(n_nodes, dtype=np.int64), np.empty(n_nodes, dtype=np.int32)
-    heap = np.empty(len(arcs.link) + len(sources) + 2, dtype=np.int64)
-    free = np.ones(len(blocked), dtype=np.int64)
-    grow_tree(*arcs, free, sources.astype(np.int32), blocked, cost, onward, heap)
-    return cost < UNREACHED
+    return np.isfinite(cost_to_nearest(arcs, np.ones(len(blocked)), sources, blocked))
 
 
 def _merged(near: Bools, tail: Ints, head: Ints) -> Ints:

@@ -16,7 +16,7 @@ from resgis.stages.emergency.problem import Problem
 from resgis.stages.emergency.search import SAME_TIME, search
 from resgis.stages.scheduling.crews import Crews
 from resgis.stages.scheduling.effort import Effort
-from resgis.stages.scheduling.repairs import Fixed, Repair, numbered
+from resgis.stages.scheduling.repairs import Fixed, Repair, numbered, per_bridge
 from resgis.stages.scheduling.rules import agency_orders, bridge_traffic
 from resgis.stages.scheduling.ticks import NEVER, TICKS, from_ticks, to_ticks
 
@@ -122,8 +122,9 @@ def plan_emergency(
     """
     notes = notes_or_warnings(notes)
     budget = Effort(effort, time_limit_seconds, seed, progress=progress)
-    shut, times = _checked_closures(system, closed), _per_bridge(system, hours, "the hours")
-    severity = times if damage is None else _per_bridge(system, damage, "the damage")
+    shut = _checked_closures(system, closed)
+    times = per_bridge(hours, len(shut), "the hours")
+    severity = per_bridge(hours if damage is None else damage, len(shut), "the damage")
     fixed = Fixed.of(started, len(shut), now)
     all_crews = _checked_crews(crews)
     fixed.warn_of_shortage(all_crews, "The work already started", "hour", notes)
@@ -230,17 +231,10 @@ def _ends(fixed: Fixed, n_bridges: int, otherwise: int) -> Ints:
     return ends
 
 
-def _per_bridge(system: System, values: ArrayLike, what: str) -> Floats:
-    array = np.array(values, dtype=float)
-    if array.shape != (len(system.bridge_ids),):
-        raise InputError(f"Give {what} of each of {len(system.bridge_ids)} bridges.")
-    return array
-
-
 def _checked_closures(system: System, closed: ArrayLike) -> Bools:
     if not len(system.facility_nodes):
         raise InputError("Places can only be reconnected if the system has a facility.")
-    flags = _per_bridge(system, closed, "the closure")
+    flags = per_bridge(closed, len(system.bridge_ids), "the closure")
     if not np.isin(flags, (0, 1)).all():
         raise InputError("`closed` takes True or False for each bridge, such as damage >= 3.")
     return flags.astype(bool)

@@ -116,11 +116,11 @@ class Problem:
         work = int(_EXHAUSTING_WORK)
         exact = work_of_exhausting(front) <= work and exhaust(front, work // 100)
         if not exact and moves:
-            greedy = Lanes.dealt(durations, self.crews, by_payoff(front.jobs, _PAYOFF_STEPS)[-1])
+            greedy = Lanes.dealt(durations, self.crews, by_payoff(front.jobs, _PAYOFF_STEPS))
             starts = greedy.balanced(durations, known.span, moves // 50, rng)
             heat = 0.1 * durations.mean() / TICKS * self.islands.people.sum() / len(new)
             for lanes in (starts, Lanes.dealt(durations, self.crews, order)):
-                if lanes.ends(durations).max() <= known.span:
+                if lanes.span(durations) <= known.span:
                     lanes = polish(
                         front.jobs, lanes, weight=0, moves=moves, scores=moves, heat=heat,
                         rng=rng, deadline=known.span,

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resgis.arrays import Floats
 from resgis.errors import InputError
 from resgis.metrics.polynomial import Polynomial
 from resgis.notes import Notes, Progress, listing, no_progress, notes_or_warnings
@@ -23,7 +22,7 @@ from resgis.stages.recovery.search import search
 from resgis.stages.scheduling.crews import CrewCounts, Crews
 from resgis.stages.scheduling.effort import Effort
 from resgis.stages.scheduling.front import Front
-from resgis.stages.scheduling.repairs import Fixed, Repair, numbered
+from resgis.stages.scheduling.repairs import Fixed, Repair, numbered, per_bridge
 from resgis.stages.scheduling.rules import agency_orders
 from resgis.stages.scheduling.ticks import TICKS
 
@@ -137,7 +136,7 @@ def plan_recovery(
     if generations is not None and generations < 0:
         raise InputError("The number of generations cannot be negative.")
     budget = Effort(effort, time_limit_seconds, seed, workers or Workers(), progress)
-    problem = Problem.of(polynomial, service, days, crews, started, now)
+    problem = Problem.of(polynomial, service, days, crews, started, now, damage)
     problem.fixed.warn_of_shortage(Crews.of(crews), "The work already started", "day", notes)
     horizon = problem.safe_horizon() if horizon_days is None else float(horizon_days)
     course = problem.course(horizon)
@@ -224,8 +223,9 @@ def _try_rules(
     seed: int,
 ) -> dict[str, dict[str, float]]:
     """Score the agency rules. They join the front, so that no rule ever beats the plan."""
-    busy = None if traffic is None else _of_free(problem, traffic, "traffic")
-    severity = _of_free(problem, -problem.service if damage is None else damage, "damage")
+    n, free = len(problem.service), problem.free
+    busy = None if traffic is None else per_bridge(traffic, n, "the traffic")[free]
+    severity = per_bridge(-problem.service if damage is None else damage, n, "the damage")[free]
     last_fixed = int(problem.fixed.ends.max(initial=0))
     rules = {}
     for rule, orders in agency_orders(severity, busy, stream(seed, "recovery rules")).items():
@@ -234,12 +234,6 @@ def _try_rules(
         srt = float(np.mean([one.skew for one in found]))
         rules[rule] = {"trt": trt, "srt": srt, "objective": weight * trt + (1 - weight) * srt}
     return rules
-
-
-def _of_free(problem: Problem, values: ArrayLike, what: str) -> Floats:
-    if np.shape(values) != problem.service.shape:
-        raise InputError(f"Give the {what} of each of {len(problem.service)} bridges.")
-    return np.asarray(values, dtype=float)[problem.free]
 
 
 def _check_objective(time_weight: float, horizon_days: float | None) -> None:

@@ -13,7 +13,7 @@ from resgis.metrics.polynomial import Polynomial
 from resgis.stages.scheduling.bound import least_span
 from resgis.stages.scheduling.crews import CrewCounts, Crews
 from resgis.stages.scheduling.jobs import Jobs, skew
-from resgis.stages.scheduling.repairs import Fixed, Repair
+from resgis.stages.scheduling.repairs import Fixed, Repair, per_bridge
 from resgis.stages.scheduling.ticks import NEVER, TICKS, to_ticks
 
 
@@ -74,13 +74,16 @@ class Problem:
         crews: CrewCounts,
         started: Sequence[Repair],
         now: float,
+        damage: ArrayLike | None = None,
     ) -> "Problem":
-        levels, times = checked_service(metric, service), np.array(days, dtype=float)
-        if times.shape != levels.shape:
-            raise InputError(f"Give the repair days of each of {metric.n_bridges} bridges.")
+        levels = checked_service(metric, service)
+        times = per_bridge(days, metric.n_bridges, "the repair days")
         present = int(to_ticks(now, "The present times"))
         fixed = Fixed.of(started, metric.n_bridges, now)
-        free = np.setdiff1d(np.flatnonzero((levels < 1) | (times != 0)), fixed.bridges)
+        damaged = (levels < 1) | (times != 0)
+        if damage is not None:
+            damaged |= per_bridge(damage, metric.n_bridges, "the damage") > 0
+        free = np.setdiff1d(np.flatnonzero(damaged), fixed.bridges)
         left = Crews.of(crews).left_by(fixed.starts, fixed.ends, present)
         return cls(metric, levels, free, to_ticks(times[free], "Repair days"), fixed, left, present)
 

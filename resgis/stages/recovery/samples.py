@@ -19,7 +19,7 @@ from resgis.stages.scheduling.crews import Crews
 from resgis.stages.scheduling.front import Front
 from resgis.stages.scheduling.jobs import Jobs
 from resgis.stages.scheduling.lanes import Lanes
-from resgis.stages.scheduling.rules import by_payoff, longest_first
+from resgis.stages.scheduling.rules import by_payoff, longest_first, staggered
 from resgis.stages.scheduling.ticks import TICKS, to_ticks
 
 EARLY = 0.25
@@ -28,7 +28,7 @@ EARLY = 0.25
 _SAMPLES_IN_BLOCK = 16
 _INSTANCES_IN_BLOCK = 4
 _BALANCING_ROUNDS = 300
-_PAYOFF_STEPS = 6
+_PAYOFF_STEPS = 12
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def _count_early(shared: tuple[Repairs, Jobs, Floats], block: Ints) -> Ints:
     for states in block:
         durations = repairs.durations(states)
         order = by_payoff(jobs._replace(durations=durations, keep=levels[states]), _PAYOFF_STEPS)
-        ends = repairs.crews.ends(durations, order[-1])
+        ends = repairs.crews.ends(durations, staggered(order, durations, repairs.crews))
         begin = repairs.crews.times[0]
         counts += (states > 0) & (ends - durations - begin <= EARLY * (ends.max(initial=0) - begin))
     return counts

@@ -13,17 +13,19 @@ from resgis.stages.scheduling.front import Front
 from resgis.stages.scheduling.jobs import Jobs
 from resgis.stages.scheduling.lanes import Lanes
 from resgis.stages.scheduling.polish import polish
-from resgis.stages.scheduling.rules import by_payoff, longest_first
+from resgis.stages.scheduling.rules import by_payoff, longest_first, staggered
 from resgis.stages.scheduling.ticks import NEVER, TICKS
 
 # Budgets at an effort of 1. Work is counted in the units of Jobs.work_of_scoring.
 _EXHAUSTING_WORK = 1.5e9
-_PAYOFF_STEPS = 60
-_BALANCING_ROUNDS = 20_000
+_FEWEST_PAYOFF_STEPS = 12
+_PAYOFF_STEPS = 100
+_BALANCING_ROUNDS = 3000
+_MOVABLE_SHARES = (0.02, 0.1, 0.3, 1)
 _POLISHING_ROUNDS = 3
 _MOVES_PER_JOB = 500
-_MOST_MOVES = 100_000
-_SCORING_WORK = 2e8
+_MOST_MOVES = 40_000
+_SCORING_WORK = 1e8
 _LEAST_SCORES = 300
 _GENERATIONS = 20
 
@@ -45,9 +47,9 @@ def search(
     front.offer(longest_first(jobs.durations))
     if len(jobs.durations) < 2:
         return True
-    orders = by_payoff(jobs, 1 + effort.count(_PAYOFF_STEPS))
-    for order in orders[-8:]:
-        front.offer(order)
+    order = by_payoff(jobs, _FEWEST_PAYOFF_STEPS + effort.count(_PAYOFF_STEPS))
+    for lead in (0, 0.4, 0.6, 0.8):
+        front.offer(staggered(order, jobs.durations, front.crews, lead))
     budget = effort.count(_EXHAUSTING_WORK)
     effort.progress("Recovery: local search", 0, _POLISHING_ROUNDS)
     if work_of_exhausting(front) <= budget and exhaust(front, budget // 300):
@@ -75,10 +77,10 @@ def quick_search(front: Front, *, weight: float, bound: int, rng: np.random.Gene
     jobs = front.jobs
     if len(jobs.durations) < 2:
         return
-    front.offer(by_payoff(jobs, 12)[-1])
-    lanes = Lanes.dealt(jobs.durations, front.crews, front.best(weight).order)
+    front.offer(staggered(by_payoff(jobs, _FEWEST_PAYOFF_STEPS), jobs.durations, front.crews))
     if weight > 0:
-        lanes = lanes.balanced(jobs.durations, bound, _BALANCING_ROUNDS // 20, rng)
+        _shorten(front, front.best(weight).order, bound, _BALANCING_ROUNDS // 40, rng)
+    lanes = Lanes.dealt(jobs.durations, front.crews, front.best(weight).order)
     moves, scores = _budget(jobs)
     lanes = polish(
         jobs, lanes, weight=weight, moves=moves // 5, scores=scores // 10, heat=0, rng=rng
@@ -91,23 +93,34 @@ def _polish_round(front: Front, weight: float, bound: int, round_: int, effort: 
     durations, crews = front.jobs.durations, front.crews
     rng = stream(effort.seed, "recovery balance", round_)
     rounds = effort.count(_BALANCING_ROUNDS)
-    starts = [front.found[-1].order, front.found[0].order]
-    evened = [Lanes.dealt(durations, crews, order) for order in starts]
-    if front.found[0].span <= bound and round_:
-        evened = evened[1:]
-    evened = [lanes.balanced(durations, bound, rounds, rng) for lanes in evened]
-    shortest = min(evened, key=lambda lanes: lanes.ends(durations).max())
-    front.offer(shortest.by_start(durations))
+    tries = [_shorten(front, front.found[-1].order, bound, rounds, rng)]
+    tries.append(_shorten(front, front.found[0].order, bound, rounds, rng))
+    shortest = min(tries, key=lambda lanes: lanes.span(durations))
+    weighted, kindest = (Lanes.dealt(durations, crews, front.best(w).order) for w in (weight, 0))
     runs = [
-        _Start(shortest, 0, int(shortest.ends(durations).max()), 3 * round_),
-        _Start(
-            Lanes.dealt(durations, crews, front.best(weight).order), weight, NEVER, 3 * round_ + 1
-        ),
-        _Start(Lanes.dealt(durations, crews, front.found[-1].order), 0, NEVER, 3 * round_ + 2),
+        _Start(shortest, 0, shortest.span(durations), 3 * round_),
+        _Start(weighted, weight, NEVER, 3 * round_ + 1),
+        _Start(kindest, 0, NEVER, 3 * round_ + 2),
     ]
     moves, scores = (effort.count(count) for count in _budget(front.jobs))
     for order in effort.workers.map(_polish, (front.jobs, moves, scores, effort.seed), runs):
         front.offer(order)
+
+
+def _shorten(front: Front, order: Ints, bound: int, rounds: int, rng: np.random.Generator) -> Lanes:
+    """Even out the crews' loads, at first moving only the jobs that hold up little else."""
+    jobs, durations = front.jobs, front.jobs.durations
+    lanes = Lanes.dealt(durations, front.crews, order)
+    finishing = np.argsort(np.append(lanes.ends(durations), jobs.fixed_ends), kind="stable")
+    gain_ahead = np.empty(len(order))
+    gain_ahead[order] = np.cumsum(jobs.gains(finishing)[order][::-1])[::-1]
+    holds_up = durations * gain_ahead
+    for share in _MOVABLE_SHARES:
+        if lanes.span(durations) <= bound:
+            break
+        lanes = lanes.balanced(durations, bound, rounds, rng, holds_up <= share * holds_up.max())
+        front.offer(lanes.by_start(durations))
+    return lanes
 
 
 def _budget(jobs: Jobs) -> tuple[int, int]:

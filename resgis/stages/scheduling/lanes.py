@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resgis.arrays import Ints, kernel
+from resgis.arrays import Bools, Ints, kernel
 from resgis.stages.scheduling.crews import Crews
 from resgis.stages.scheduling.ticks import NEVER
 
@@ -38,13 +38,22 @@ class Lanes(NamedTuple):
         starts = self.ends(durations) - durations
         return self.order[np.argsort(starts[self.order], kind="stable")]
 
+    def span(self, durations: Ints) -> int:
+        return int(self.ends(durations).max(initial=0))
+
     def balanced(
-        self, durations: Ints, target: int, rounds: int, rng: np.random.Generator
+        self,
+        durations: Ints,
+        target: int,
+        rounds: int,
+        rng: np.random.Generator,
+        movable: Bools | None = None,
     ) -> "Lanes":
         """Share out the jobs of two lanes afresh, again and again, until all end by ``target``."""
         lanes = self._replace(of_job=self.of_job.copy())
         if len(self.opens) > 1:
-            _balance(durations, lanes, int(target), int(rounds), dice(rng))
+            jobs = np.flatnonzero((durations > 0) & (True if movable is None else movable))
+            _balance(durations, lanes, jobs, int(target), int(rounds), dice(rng))
         return lanes
 
 
@@ -89,7 +98,9 @@ def _deal(durations: Ints, lanes: Lanes) -> None:
 
 
 @kernel
-def _balance(durations: Ints, lanes: Lanes, target: int, rounds: int, state: Ints) -> None:
+def _balance(
+    durations: Ints, lanes: Lanes, movable: Ints, target: int, rounds: int, state: Ints
+) -> None:
     opens, closes, n_lanes = lanes.opens, lanes.closes, len(lanes.opens)
     of_job, clock = lanes.of_job.copy(), opens.copy()
     for job in range(len(durations)):
@@ -114,8 +125,8 @@ def _balance(durations: Ints, lanes: Lanes, target: int, rounds: int, state: Int
         one = roll(state, n_lanes) if wander and stalled % 2 else latest
         other = (one + 1 + roll(state, n_lanes - 1)) % n_lanes
         count = 0
-        for job in lanes.order:
-            if durations[job] > 0 and (of_job[job] == one or of_job[job] == other):
+        for job in movable:
+            if of_job[job] == one or of_job[job] == other:
                 picked[count] = job
                 count += 1
         shifts[0] = 0

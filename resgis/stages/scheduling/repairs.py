@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from resgis.arrays import Ints
+from resgis.arrays import Floats, Ints
 from resgis.errors import InputError
 from resgis.notes import Notes
 from resgis.stages.scheduling.crews import Crews
@@ -65,6 +66,13 @@ class Fixed:
                 f"{what} has {busy:,} jobs running at {unit} {time / TICKS:g}, but the number of "
                 f"crews is then {there:,}. Its times are taken as given."
             )
+
+
+def per_bridge(values: ArrayLike, n_bridges: int, what: str) -> Floats:
+    array = np.array(values, dtype=float)
+    if array.shape != (n_bridges,):
+        raise InputError(f"Give {what} of each of {n_bridges} bridges.")
+    return array
 
 
 def numbered(

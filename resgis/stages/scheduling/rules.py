@@ -4,13 +4,14 @@ import numpy as np
 
 from resgis.arrays import Floats, Ints
 from resgis.metrics.system import System
+from resgis.stages.scheduling.crews import Crews
 from resgis.stages.scheduling.jobs import Jobs
 
 RANDOM_ORDERS = 20
 
 
-def by_payoff(jobs: Jobs, steps: int) -> list[Ints]:
-    """Ever better orders by gain per unit of time.
+def by_payoff(jobs: Jobs, steps: int) -> Ints:
+    """An order by gain per unit of time.
 
     A job's gain depends on which others are done, so each order's gains are blended into those
     that rank the next (Frank-Wolfe). That brings forward groups which only pay off together.
@@ -20,17 +21,23 @@ def by_payoff(jobs: Jobs, steps: int) -> list[Ints]:
     fixed = np.arange(n, len(jobs.keep))
     order = longest_first(jobs.durations)
     worth = jobs.gains(np.append(fixed, order))[:n]
-    orders = []
     for _ in range(steps):
         order = np.lexsort((-jobs.durations, -worth / time))
-        orders.append(order)
         change = jobs.gains(np.append(fixed, order))[:n] - worth
         scale = (change * change / time).sum()
         share = np.clip(-(worth * change / time).sum() / scale, 0, 1) if scale > 0 else 0
         if share == 0:
             break
         worth = worth + share * change
-    return orders
+    return order
+
+
+def staggered(order: Ints, durations: Ints, crews: Crews, lead: float = 0.7) -> Ints:
+    """From an order of ends to one of starts: long jobs go ahead of those they end with."""
+    due = np.empty(len(order))
+    side_by_side = crews.counts.mean()
+    due[order] = np.cumsum(durations[order]) / side_by_side
+    return np.argsort(due - lead * (1 - 1 / side_by_side) * durations, kind="stable")
 
 
 def longest_first(durations: Ints) -> Ints:

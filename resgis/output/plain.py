@@ -1,9 +1,28 @@
 """A study's answer in plain words."""
 
+from resgis.output.findings import response, retrofit
+from resgis.output.findings.earthquake import data_finding, earthquake_finding
+from resgis.output.findings.finding import Finding, not_planned
 from resgis.output.results import Results
+
+_STAGES = {
+    "retrofit": (retrofit.QUESTION, retrofit.retrofit_finding),
+    "emergency": (response.EMERGENCY_QUESTION, response.emergency_finding),
+    "recovery": (response.RECOVERY_QUESTION, response.recovery_finding),
+}
+
+
+def findings(results: Results) -> list[Finding]:
+    """The answer to each of the study's questions, or only what was read if it was not run."""
+    if "metrics" not in results.summary:
+        return [data_finding(results)]
+    return [earthquake_finding(results)] + [
+        answer(results) if stage in results.summary else not_planned(results, stage, question)
+        for stage, (question, answer) in _STAGES.items()
+    ]
 
 
 def plain_summary(results: Results) -> list[str]:
-    """A few sentences that give the answer."""
-    network, bridges = results.summary["network"], results.summary["bridges"]
-    return [f"{network['links']:,} road links and {bridges['matched']:,} bridges were read."]
+    """A few sentences on what was read and what was found, as the command prints them."""
+    answers = [finding.answer for finding in [data_finding(results), *findings(results)]]
+    return list(dict.fromkeys(answers))

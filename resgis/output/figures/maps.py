@@ -1,0 +1,134 @@
+"""The maps. Their axes are in degrees (EPSG:4326), so other layers can be drawn on top."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from resgis.arrays import Floats
+from resgis.output import plans
+from resgis.output.figures import style
+from resgis.output.figures.basemap import Basemap, marker_size
+from resgis.output.figures.style import NothingToPlotError
+from resgis.output.results import Results
+from resgis.output.wording import STATES
+
+_CLASS_EDGES = (0.05, 0.25, 0.5, 0.75)
+_CLASS_NAMES = ("under 5%", "5 to 25%", "25 to 50%", "50 to 75%", "75% or more")
+
+
+def plot_closure_map(results: Results, *, ax: Axes | None = None) -> Axes:
+    """Map each bridge's chance of closing, over the median shaking in g.
+
+    Parameters
+    ----------
+    results
+        From `run` or `load_results`. `InputError` is raised if they lack what the figure shows.
+    ax
+        The axis to draw on, in degrees (EPSG:4326). By default that of a new pyplot figure.
+    """
+    table = plans.modelled(results)
+    chances = 1 - table["reliability"].to_numpy()
+    if np.isnan(chances).all():
+        raise NothingToPlotError("No bridge has a chance of closing to map.")
+    ground = Basemap(results, ax)
+    shaking = ground.shade_shaking()
+    _mark_classes(ground, table["shape"], chances, "o")
+    ground.mark_facilities()
+    return ground.finish("Chance of closing", shaking)
+
+
+def plot_access_map(results: Results, *, ax: Axes | None = None) -> Axes:
+    """Map each place's chance of being cut off from every facility.
+
+    Without facilities, the map shows the share of its independent routes that a place can expect
+    to lose. The parameters are those of `plot_closure_map`.
+    """
+    places = results.places
+    shares, title = plans.numbers(places, "p_cut_off"), "Chance of being cut off"
+    if np.isnan(shares).all():
+        intact = plans.numbers(places, "ipw")
+        shares = 1 - plans.numbers(places, "ripw") / np.where(intact > 0, intact, np.nan)
+        title = "Share of routes lost"
+    if np.isnan(shares).all() or not results.summary.get("uncertainty", {}).get("samples"):
+        raise NothingToPlotError("No earthquakes were simulated, so no place has a risk to map.")
+    ground = Basemap(results, ax)
+    _mark_classes(ground, places.geometry, shares, "s")
+    isolated = places.geometry[np.isnan(shares)]
+    ground.mark(isolated, "No route today", style.GREY, size=marker_size(len(places)), marker="X")
+    ground.mark_facilities()
+    return ground.finish(title)
+
+
+def plot_retrofit_map(results: Results, *, ax: Axes | None = None) -> Axes:
+    """Map the chosen plan's retrofits and new roads, numbering the first of them by rank.
+
+    The parameters are those of `plot_closure_map`.
+    """
+    style.stage_of(results, "retrofit")
+    table, plan = plans.modelled(results), plans.retrofit_plan(results)
+    ground, size = Basemap(results, ax), marker_size(len(table))
+    is_new = plan["kind"] == "new road"
+    others = table["shape"][~table["id"].isin(plan["id"][~is_new])]
+    ground.mark(others, "Not in the plan", "#ffffff", size=0.7 * size, edge=style.GREY)
+    if (roads := results.new_roads) is not None:
+        unbuilt = roads.geometry[~roads["id"].isin(plan["id"][is_new])]
+        ground.mark(unbuilt, "New road, not chosen", style.GREY, size=2.4, dashes=":")
+    ground.mark(plan["shape"][is_new], "New road", style.GREEN, size=6)
+    ground.mark(plan["shape"][~is_new], "Retrofit", style.ORANGE, size=1.2 * size)
+    ground.mark_facilities()
+    ground.number(plan["shape"])
+    return ground.finish("Retrofit plan")
+
+
+def plot_damage_map(results: Results, *, ax: Axes | None = None) -> Axes:
+    """Map the damage that the plans are for, the places it cuts off and the temporary crossings.
+
+    The parameters are those of `plot_closure_map`.
+    """
+    if not results.summary.get("planning_event"):
+        raise NothingToPlotError("These results have no damage to map.")
+    table, places = plans.modelled(results), results.places
+    ground, size = Basemap(results, ax), marker_size(len(table))
+    for state, name in enumerate(STATES):
+        closed = state >= plans.CLOSED_FROM
+        shapes = table["shape"][table["damage"] == state]
+        label = name.capitalize() + (": closed" if closed else "")
+        ground.mark(shapes, label, style.SEVERITY[state], size=size if closed else 0.75 * size)
+    cut_off = places.geometry[plans.numbers(places, "cut_off") == 1]
+    ground.mark(cut_off, "Place cut off", style.SKY, size=marker_size(len(places)), marker="s")
+    ground.mark_facilities()
+    if "emergency" in results.summary:
+        crossings = plans.schedule(results, "emergency")["shape"]
+        ground.mark(crossings, "Temporary crossing", "none", size=size + 5)
+        ground.number(crossings)
+    return ground.finish("Damage")
+
+
+def plot_match_map(results: Results, *, ax: Axes | None = None) -> Axes:
+    """Map which structures were matched to a road, which doubtfully, and which not.
+
+    It also takes the results of `check`. The parameters are those of `plot_closure_map`.
+    """
+    table = plans.structures(results)
+    table = table[table["kind"] == "bridge"]
+    ground, size = Basemap(results, ax), marker_size(len(table))
+    shapes, status = table["shape"], table["status"]
+    matched = status == "matched"
+    ground.mark(shapes[status == "excluded"], "Excluded", style.PALE, size=0.7 * size, marker="s")
+    ground.mark(shapes[matched & ~table["review"]], "Matched", style.SKY, size=0.85 * size)
+    doubtful = shapes[matched & table["review"]]
+    ground.mark(doubtful, "Doubtful match", style.ORANGE, size=1.3 * size, marker="^")
+    unmatched = shapes[status == "unmatched"]
+    ground.mark(unmatched, "Unmatched", style.SEVERITY[4], size=1.2 * size, marker="X")
+    ground.mark_facilities()
+    return ground.finish("Structures")
+
+
+def _mark_classes(ground: Basemap, shapes: Any, shares: Floats, marker: str) -> None:
+    # Rounded, so that 1 - 0.95 falls in the same class as 0.05.
+    classes = np.where(np.isnan(shares), -1, np.digitize(shares.round(9), _CLASS_EDGES))
+    size = marker_size(len(shares))
+    for k, name in enumerate(_CLASS_NAMES):
+        chosen = np.asarray(shapes)[classes == k]
+        ground.mark(chosen, name, style.SEVERITY[k], size=size * (0.8 + 0.06 * k), marker=marker)

@@ -1,0 +1,139 @@
+"""The charts of the emergency and recovery stages."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from resgis.output import plans
+from resgis.output.figures import style
+from resgis.output.figures.style import NothingToPlotError
+from resgis.output.results import Results
+from resgis.output.wording import STATES, capitalized, duration
+
+_NAMED_JOBS = 25
+_NAMED_CREWS = 30
+_BAR = 0.72
+# About how many characters fit across a chart, to tell whether a bar can hold its id.
+_CHARACTERS_ACROSS = 85
+_MOST_BAR_LABELS = 60
+
+
+def plot_emergency_schedule(results: Results, *, ax: Axes | None = None) -> Axes:
+    """Chart when each temporary crossing is built, in hours.
+
+    There is a row for each bridge, or for each crew if there are more than 25 jobs.
+
+    Parameters
+    ----------
+    results
+        From `run` or `load_results`. `InputError` is raised if they lack what the figure shows.
+    ax
+        The axis to draw on. By default that of a new pyplot figure.
+    """
+    return _gantt(results, "emergency", "Hours after the earthquake", ax)
+
+
+def plot_repair_schedule(results: Results, *, ax: Axes | None = None) -> Axes:
+    """Chart when each damaged bridge is repaired, in days: a Gantt chart.
+
+    The rows and the parameters are those of `plot_emergency_schedule`.
+    """
+    return _gantt(results, "recovery", "Days after the earthquake", ax)
+
+
+def plot_recovery(results: Results, *, ax: Axes | None = None) -> Axes:
+    """Chart the network's performance by day, in percent of the intact one, with its band.
+
+    The parameters are those of `plot_emergency_schedule`.
+    """
+    recovery = style.stage_of(results, "recovery")
+    if not recovery["intact"] or not recovery["schedule"]:
+        raise NothingToPlotError("No performance is lost, so there is no recovery to plot.")
+    ax, scale = style.axis_or_new(ax, 3.2), 100 / recovery["intact"]
+    steps, end = pd.DataFrame(recovery["trajectory"]), recovery["trt"]
+    if recovery.get("band"):
+        band = pd.DataFrame(recovery["band"])
+        unsettled = np.flatnonzero(band["p5"] < band["p5"].iloc[-1] - 1e-9)
+        end = max(end, band["day"].iloc[unsettled.max(initial=-1) + 1])
+        ax.fill_between(
+            band["day"], band["p5"] * scale, band["p95"] * scale, step="post", color=style.SKY,
+            alpha=0.4, linewidth=0, label="9 in 10 outcomes",
+        )  # fmt: skip
+    end = 1.05 * end or 1
+    day = np.append(steps["day"], max(end, steps["day"].iloc[-1]))
+    share = np.append(steps["value"], steps["value"].iloc[-1]) * scale
+    ax.plot(day, share, color=style.BLUE, lw=2, drawstyle="steps-post", label="This schedule")
+    last = f"Last repair: day {duration(recovery['trt'])}"
+    ax.axvline(recovery["trt"], color=style.GREY, linestyle="--", linewidth=1, label=last)
+    ax.set(xlim=(0, end), ylim=(0, max(105, 1.03 * share.max())))
+    metric = recovery["metric"]
+    style.label_chart(
+        ax, "Days after the earthquake", f"Performance ({metric.upper()}), % of intact"
+    )
+    style.add_legend(ax)
+    return ax
+
+
+def schedule_height_in(results: Results, stage: str) -> float:
+    """The height that a schedule's rows need, without its axis labels."""
+    jobs = results.summary.get(stage, {}).get("schedule", [])
+    rows = len(jobs) if len(jobs) <= _NAMED_JOBS else len({job["crew"] for job in jobs})
+    return float(np.clip(0.19 * rows, 0.8, 5.7))
+
+
+def has_named_rows(results: Results, stage: str) -> bool:
+    return len(results.summary.get(stage, {}).get("schedule", [])) <= _NAMED_JOBS
+
+
+def _gantt(results: Results, stage: str, x_label: str, ax: Axes | None) -> Axes:
+    if not style.stage_of(results, stage)["schedule"]:
+        raise NothingToPlotError(f"The {stage} plan has no work to plot.")
+    ax = style.axis_or_new(ax, schedule_height_in(results, stage) + 0.7)
+    jobs = plans.schedule(results, stage)
+    span = jobs["end"].max() or 1.0
+    if has_named_rows(results, stage):
+        jobs["row"], names = np.arange(len(jobs)), plans.labels(jobs)
+        for row, (crew, end) in enumerate(zip(jobs["crew"], jobs["end"], strict=True)):
+            style.write(ax, end + 0.008 * span, row, f"crew {crew}", size=6.5, color=style.GREY)
+        ax.set_xlim(0, 1.13 * span)
+    else:
+        crews, jobs["row"] = np.unique(jobs["crew"], return_inverse=True)
+        names = [f"crew {crew}" for crew in crews]
+        if len(crews) <= _NAMED_CREWS:
+            _label_bars(ax, jobs, span)
+        ax.set_xlim(0, 1.02 * span)
+    for row in range(0, len(names), math.ceil(len(names) / _NAMED_CREWS)):
+        name = style.one_line(capitalized(names[row]), 34)
+        style.write(ax, -0.012, row, name, ha="right", transform=ax.get_yaxis_transform())
+    for state, some in jobs.groupby("damage"):
+        ax.add_collection(_bars(some, int(state), len(jobs)), autolim=False)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.set_yticks([])
+    style.label_chart(ax, x_label)
+    style.add_legend(ax, "Damage")
+    return ax
+
+
+def _bars(jobs: pd.DataFrame, state: int, total: int) -> PolyCollection:
+    x = jobs[["start", "end", "end", "start"]].to_numpy()
+    y = jobs[["row"]].to_numpy() + np.array([-1, -1, 1, 1]) * _BAR / 2
+    return PolyCollection(
+        list(np.stack([x, y], axis=2)),
+        facecolors=style.SEVERITY[state],
+        # Neighbours in a crew's row need a gap between them; a short lone bar needs an outline.
+        edgecolors=style.INK if total <= _NAMED_JOBS or state < plans.CLOSED_FROM else "#ffffff",
+        linewidths=0.5 if total <= _NAMED_JOBS or state >= plans.CLOSED_FROM else 0.15,
+        label=f"{STATES[state].capitalize()} ({len(jobs):,})",
+    )
+
+
+def _label_bars(ax: Axes, jobs: pd.DataFrame, span: float) -> None:
+    room = (jobs["end"] - jobs["start"]) / span * _CHARACTERS_ACROSS
+    fitting = jobs[room >= jobs["id"].str.len() + 1]
+    for job in fitting.head(_MOST_BAR_LABELS).itertuples():
+        colour = "#ffffff" if job.damage >= plans.CLOSED_FROM else style.INK
+        name, middle = style.one_line(job.id, _CHARACTERS_ACROSS), (job.start + job.end) / 2
+        style.write(ax, middle, job.row, name, ha="center", size=6, color=colour)

@@ -1,0 +1,1 @@
+"""The questions that a study answers, each answered in plain words."""

@@ -1,0 +1,150 @@
+"""What the earthquake does, and what data the answer rests on."""
+
+from collections.abc import Iterator
+
+from resgis.output import plans
+from resgis.output.findings.finding import Finding, affected, estimate, likely_range, margin
+from resgis.output.results import Results
+from resgis.output.wording import Money, counted, known, level, number, percent, series
+
+_QUESTION = "What does the earthquake do?"
+
+
+def data_finding(results: Results) -> Finding:
+    network, bridges = results.summary["network"], results.summary["bridges"]
+    parts = [
+        counted(network["links"], "road link"),
+        counted(network["places"], "place"),
+        counted(network["facilities"], "facility", "facilities"),
+    ]
+    fates = [f"{bridges['matched']:,} matched to a road"]
+    if bridges.get("review"):
+        fates[0] += f" ({bridges['review']:,} doubtfully)"
+    fates += [f"{bridges[fate]:,} {fate}" for fate in ("unmatched", "excluded") if bridges[fate]]
+    read = f"{counted(bridges['read'], 'structure')} read: {series(fates)}."
+    answer = f"The study has {series(parts)}. {read if bridges['read'] else 'It has no bridges.'}"
+    return Finding("data", "What data were read?", answer)
+
+
+def earthquake_finding(results: Results) -> Finding:
+    summary, table = results.summary, plans.modelled(results)
+    event, samples = summary["planning_event"], summary["uncertainty"]["samples"]
+    if table.empty or not (event or samples):
+        reason = (
+            "No bridge is on the road network, so the model has nothing to damage."
+            if table.empty
+            else "No damage was estimated: the study has no hazard, and gives neither the "
+            "reliability nor the damage of every bridge."
+        )
+        return Finding("earthquake", _QUESTION, reason, list(_routes(results, "")))
+    everything = counted(len(table), *plans.structure_noun(results))
+    if samples and not is_inspected(results):
+        closed = (1 - table["reliability"]).sum()
+        figure, opening = estimate(closed), "On average the earthquake closes"
+        meaning = f"of {everything} closed, on average"
+        routes = "ripw"
+    elif event and event["source"] in ("given", "observed"):
+        figure = f"{event['counts']['extensive'] + event['counts']['complete']:,}"
+        opening, meaning = "The damage entered in the study closes", f"of {everything} closed"
+        routes = "ipw_rerouted"
+    else:
+        return _partly_inspected(results)
+    answer = f"{opening} {figure} of {everything}"
+    access = summary.get("access") or {}
+    if access.get("cut_off"):
+        answer += f" and {_cut_off(results)}"
+        figure = estimate(access["cut_off"]["mean"])
+        meaning = f"{access['unit']} cut off" + (", on average" if routes == "ripw" else "")
+    details = [*_detours(results), *_routes(results, routes), *_repair_bill(results, routes)]
+    certainty = (
+        list(_scatter(results))
+        if routes == "ripw"
+        else ["The damage is taken as entered, so these figures are only as sure as it is."]
+    )
+    return Finding("earthquake", _QUESTION, f"{answer}.", details, certainty, figure, meaning)
+
+
+def is_inspected(results: Results) -> bool:
+    return results.summary["study"]["damage"].get("observed") is not None
+
+
+def _partly_inspected(results: Results) -> Finding:
+    access = results.summary.get("access") or {}
+    opening = "Some bridges are inspected, and the damage to the rest is simulated."
+    details = [*_detours(results), *_repair_bill(results, "ripw")]
+    if not access.get("cut_off"):
+        return Finding("earthquake", _QUESTION, opening, details, list(_scatter(results)))
+    return Finding(
+        "earthquake",
+        _QUESTION,
+        f"{opening} On average it {_cut_off(results)}.",
+        details,
+        list(_scatter(results)),
+        estimate(access["cut_off"]["mean"]),
+        f"{access['unit']} cut off, on average",
+    )
+
+
+def _cut_off(results: Results) -> str:
+    access = results.summary["access"]
+    mean, total = access["cut_off"]["mean"], access["population"]
+    if not mean:
+        return f"cuts {'nobody' if access['unit'] == 'people' else 'no place'} off from a facility"
+    about = "about " if access["unit"] == "people" and mean >= 0.1 else ""
+    return (
+        f"leaves {about}{affected(results, estimate(mean))} ({percent(mean / total)}) with no road "
+        "to any emergency facility"
+    )
+
+
+def _detours(results: Results) -> Iterator[str]:
+    access = results.summary.get("access")
+    if access is None:
+        yield "The study has no facilities, so it does not tell who is cut off."
+        return
+    if added := access["added_minutes"]:
+        minutes = added["mean"]
+        longer = "under 0.1 minutes" if minutes < 0.1 else counted(number(minutes, 2), "minute")
+        yield f"Where a facility can still be reached, the average drive grows by {longer}."
+    if before := access["cut_off_before"]["places"]:
+        yield f"Not counted: {counted(len(before), 'place')} with no such road even today."
+
+
+def _routes(results: Results, key: str) -> Iterator[str]:
+    metrics = results.summary["metrics"]
+    today = f"Two places are joined by {level(metrics['ipw'])} independent routes on average today"
+    if not known(metrics.get(key)):
+        yield f"{today}."
+    elif key == "ripw":
+        yield f"{today}; {level(metrics[key])} can be expected to stay open."
+    else:
+        yield f"{today}, and by {level(metrics[key])} with this damage."
+
+
+def _repair_bill(results: Results, routes: str) -> Iterator[str]:
+    summary, money = results.summary, Money.of(results.summary, "repair")
+    if routes == "ripw":
+        cost, suffix = (summary["repair_cost"] or {}).get("mean"), " on average"
+    else:
+        cost, suffix = summary["planning_event"]["repair_cost"], ""
+    if known(cost) and cost:
+        yield f"Repairs cost about {money(cost, 2)}{suffix}, in {money.unit}."
+
+
+def _scatter(results: Results) -> Iterator[str]:
+    summary, money = results.summary, Money.of(results.summary, "repair")
+    cut_off, cost = (summary.get("access") or {}).get("cut_off"), summary["repair_cost"]
+    ranges = []
+    if cut_off:
+        ranges.append(f"{affected(results, likely_range(cut_off, estimate))} cut off")
+    if cost and cost["mean"]:
+        ranges.append(f"{likely_range(cost, lambda value: money(value, 2))} in repairs")
+    if "ripw" in summary["distributions"] and not is_inspected(results):
+        ranges.append(f"{likely_range(summary['distributions']['ripw'], level)} routes left")
+    count = f"{summary['uncertainty']['samples']:,} simulated earthquakes"
+    yield (
+        f"Nine in ten of the {count} give {series(ranges)}." if ranges else f"It rests on {count}."
+    )
+    if cut_off and 0 < margin(cut_off) < float("inf"):
+        error = affected(results, number(margin(cut_off), 2))
+        yield f"The average cut off has a sampling error of ±{error}."

@@ -1,0 +1,144 @@
+"""What to reopen first, and how long recovery takes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resgis.output import plans
+from resgis.output.findings.finding import Finding, affected, first_few, likely_range
+from resgis.output.results import Results
+from resgis.output.wording import counted, days, duration, hours, number, percent, rounded, series
+
+EMERGENCY_QUESTION = "What should be reopened first?"
+RECOVERY_QUESTION = "How long does recovery take?"
+
+_LEVELS = ("0.5", "0.9")
+
+
+def emergency_finding(results: Results) -> Finding:
+    emergency, jobs = results.summary["emergency"], plans.schedule(results, "emergency")
+    cut_off = set(emergency["cut_off"])
+    stuck = cut_off & set(emergency["unreachable"])
+    certainty = list(_one_earthquake(results, "emergency_hours", "reconnecting takes", "hours"))
+    if not cut_off:
+        answer = f"{_event(results)}, no place is cut off, so no temporary crossing is needed."
+        return Finding("emergency", EMERGENCY_QUESTION, answer, [], certainty)
+    verb = "is" if len(cut_off) == 1 else "are"
+    answer = f"{_event(results)}, {_places(results, cut_off)} {verb} cut off."
+    if stuck == cut_off:
+        answer += " No temporary crossing can restore access."
+        return Finding("emergency", EMERGENCY_QUESTION, answer, [], certainty)
+    took = hours(emergency["hours"])
+    answer += (
+        f" With {counted(emergency['crews'], 'crew')} and "
+        f"{counted(len(jobs), 'temporary crossing')}, access is back {took} after the earthquake"
+    )
+    answer += (
+        f", except for {_places(results, stuck)} that no crossing can reach." if stuck else "."
+    )
+    details = [*_next_jobs(jobs, results.summary["study"]["emergency"].get("now_hours"))]
+    details += _halfway(results)
+    bound = f"No plan can take less than {hours(emergency['lower_bound_hours'])}."
+    certainty.append("For this damage no plan is quicker." if emergency["optimal"] else bound)
+    if spread := emergency["uncertain"]:
+        within = likely_range(spread, duration)
+        certainty.append(f"With uncertain work times, it takes {within} hours nine times in ten.")
+    meaning = f"to reconnect, {_event(results).lower()}"
+    return Finding("emergency", EMERGENCY_QUESTION, answer, details, certainty, took, meaning)
+
+
+def recovery_finding(results: Results) -> Finding:
+    recovery, jobs = results.summary["recovery"], plans.schedule(results, "recovery")
+    settings = results.summary["study"]["recovery"]
+    certainty = list(_one_earthquake(results, "recovery_days", "the repairs take", "days"))
+    if jobs.empty:
+        answer = f"{_event(results)}, nothing needs repair."
+        return Finding("recovery", RECOVERY_QUESTION, answer, [], certainty)
+    answer = (
+        f"{_event(results)}, repairing {counted(len(jobs), *plans.structure_noun(results))} with "
+        f"{_crews(settings['crews'])} takes {days(recovery['trt'], explained=True)}."
+    )
+    details = [*_milestones(recovery), *_next_jobs(jobs, settings.get("now_days"))]
+    if recovery["trt"] <= recovery["trt_lower_bound"] + 1e-6:
+        certainty.append("For this damage no schedule ends sooner.")
+    else:
+        # Rounded down, so that it stays a bound.
+        bound = np.floor(recovery["trt_lower_bound"] * 10) / 10
+        least = counted(f"{bound:,.1f}".removesuffix(".0"), "day")
+        certainty.append(f"For this damage no schedule takes less than {least}.")
+    spread = recovery["uncertain"] and recovery["uncertain"]["chosen"]["trt"]
+    if spread and spread["p95"] > spread["p5"]:
+        within = likely_range(spread, duration)
+        certainty.append(f"With uncertain repair times, it takes {within} days nine times in ten.")
+    meaning = f"to repair, {_event(results).lower()}"
+    figure = days(recovery["trt"])
+    return Finding("recovery", RECOVERY_QUESTION, answer, details, certainty, figure, meaning)
+
+
+def _event(results: Results) -> str:
+    source = results.summary["planning_event"]["source"]
+    phrases = {"given": "With the damage given", "observed": "With the damage as inspected"}
+    return phrases.get(source, "In one simulated earthquake")
+
+
+def _one_earthquake(results: Results, key: str, subject: str, unit: str) -> Iterator[str]:
+    """That a plan is for one damage, and how much other earthquakes differ."""
+    if results.summary["planning_event"]["source"] in ("given", "observed"):
+        yield "The plan holds for that damage only."
+    elif key == "emergency_hours" or "emergency" not in results.summary:
+        yield "That earthquake is the one of median loss; a real one will need its own plan."
+    benefit = results.summary.get("retrofit", {}).get("benefit", {})
+    if key in benefit and results.summary["study"]["damage"].get("observed") is None:
+        within = likely_range(benefit[key]["before"], _rough)
+        yield f"In nine of ten simulated earthquakes {subject} {within} {unit}."
+
+
+def _rough(value: float) -> str:
+    return duration(rounded(value, 2))
+
+
+def _places(results: Results, ids: set[str]) -> str:
+    places = counted(len(ids), "place")
+    if plans.access_unit(results) != "people":
+        return places
+    people = np.nansum(plans.numbers(results.places[results.places["id"].isin(ids)], "population"))
+    return f"{places} (about {affected(results, number(people, 2))})"
+
+
+def _next_jobs(jobs: pd.DataFrame, now: float | None) -> Iterator[str]:
+    ahead = jobs[jobs["start"] >= (now or 0)]
+    if len(ahead):
+        yield f"{'Next:' if now else 'Start with'} {first_few(ahead)}."
+
+
+def _halfway(results: Results) -> Iterator[str]:
+    emergency, unit = results.summary["emergency"], plans.access_unit(results)
+    steps = emergency["reconnected"]
+    step = next(step for step in steps if 2 * step[unit] >= steps[-1][unit])
+    if step[unit] and step["hours"] < emergency["hours"]:
+        share = percent(step[unit] / steps[-1][unit])
+        yield f"After {hours(step['hours'])}, {share} of those {unit} have access again."
+
+
+def _crews(crews: Any) -> str:
+    counts = [crews] if isinstance(crews, int) else [count for _, count in crews]
+    fewest = "" if min(counts) == max(counts) else f"{min(counts):,} to "
+    return counted(f"{fewest}{max(counts):,}", "crew")
+
+
+def _milestones(recovery: dict[str, Any]) -> Iterator[str]:
+    if not recovery["intact"]:
+        return
+    start = recovery["trajectory"][0]["value"] / recovery["intact"]
+    if start >= 1 - 1e-9:
+        yield "The damage does not lower the performance of the routes between places."
+        return
+    back = [
+        f"{percent(float(share))} on day {duration(recovery['days_to_level'][share])}"
+        for share in _LEVELS
+        if float(share) > start
+    ]
+    then = f", and is back to {series(back)}" if back else ""
+    yield f"The network's performance starts at {percent(start)} of normal{then}."

@@ -1,0 +1,159 @@
+"""Which bridges to retrofit, and what that buys."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from resgis.output import plans
+from resgis.output.findings.finding import Finding, affected, estimate, first_few, margin
+from resgis.output.results import Results
+from resgis.output.wording import (
+    METRICS,
+    Z_95,
+    Money,
+    counted,
+    days,
+    hours,
+    known,
+    level,
+    number,
+    percent,
+    rounded,
+    rule_name,
+    series,
+)
+
+QUESTION = "Which bridges should be retrofitted, and what does that buy?"
+
+
+def retrofit_finding(results: Results) -> Finding:
+    retrofit, plan = results.summary["retrofit"], plans.chosen_plan(results)
+    money, budget = Money.of(results.summary, "retrofit"), retrofit["budget"]
+    if not plan["bridges"] and not plan["roads"]:
+        return Finding("retrofit", QUESTION, _why_empty(retrofit, money))
+    work, things = [], []
+    if plan["bridges"]:
+        things.append(counted(len(plan["bridges"]), *plans.structure_noun(results)))
+        work.append(f"retrofit {things[-1]}")
+    if plan["roads"]:
+        things.append(counted(len(plan["roads"]), "new road"))
+        work.append(f"build {things[-1]}")
+    price = money(plan["cost"]) + ("" if money.in_dollars else f" (in {money.unit})")
+    if budget is None:
+        answer = (
+            f"No budget was given. Returns fall off beyond this plan: {series(work)} for {price}."
+        )
+    else:
+        answer = f"With a budget of {money(budget, 4)}, {series(work)} for {price}."
+    metric, before = retrofit["metric"], value_without_plan(results)
+    routes = (
+        f"The {METRICS[metric]} that can be expected to stay open rise from {level(before)} to "
+        f"{level(plan['value'])}."
+    )
+    effects = list(_effects(results))
+    if "cut_off" in retrofit["benefit"]:
+        answer, details = f"{answer} {effects[0]}", [routes, *effects[1:]]
+    else:
+        answer, details = f"{answer} {routes}", effects
+    details += [
+        *_against_rules(results),
+        f"First on the list: {first_few(plans.retrofit_plan(results))}.",
+    ]
+    meaning = f"to {series(work)}" if money.in_dollars else f"cost units to {series(work)}"
+    certainty = list(_certainty(results, money))
+    return Finding("retrofit", QUESTION, answer, details, certainty, money(plan["cost"]), meaning)
+
+
+def value_without_plan(results: Results) -> float:
+    """The retrofit metric as things stand. The front's first plan may have bridges forced in."""
+    retrofit = results.summary["retrofit"]
+    first = retrofit["front"][0]
+    if first["bridges"] or first["roads"]:
+        return float(results.summary["metrics"][retrofit["metric"]])
+    return float(first["value"])
+
+
+def rule_values(results: Results) -> dict[str, float]:
+    """What each agency rule reaches with the money that the chosen plan had."""
+    retrofit = results.summary["retrofit"]
+    budget = retrofit["budget"]
+    money = (plans.chosen_plan(results)["cost"] if budget is None else budget) * (1 + 1e-9)
+    return {
+        rule: max([points[0]["value"], *(p["value"] for p in points if p["cost"] <= money)])
+        for rule, points in retrofit["rules"].items()
+        if points[-1]["cost"] > points[0]["cost"]
+    }
+
+
+def is_clear(change: Mapping[str, float]) -> bool:
+    """Whether a change is larger than its sampling error."""
+    return abs(change["mean"]) > margin(change)
+
+
+def _why_empty(retrofit: Mapping[str, Any], money: Money) -> str:
+    if len(retrofit["front"]) < 2:
+        return "No project was found that would keep more routes open."
+    cheapest = f"the cheapest plan found that helps costs {money(retrofit['front'][1]['cost'])}"
+    return f"The budget of {money(retrofit['budget'], 4)} buys no improvement: {cheapest}."
+
+
+def _rounded_up(bound: float) -> str:
+    step = 0.1 if bound < 10 else 1
+    return f"{math.ceil(bound / step) * step:,g}"
+
+
+def _effects(results: Results) -> Iterator[str]:
+    benefit, money = results.summary["retrofit"]["benefit"], Money.of(results.summary, "repair")
+    wordings: dict[str, tuple[str, Callable[[float], str]]] = {
+        "cut_off": ("the number cut off", lambda value: affected(results, estimate(value))),
+        "repair_cost": ("the repair bill", lambda value: money(value, 2)),
+        "emergency_hours": ("the time to reconnect", lambda value: hours(rounded(value, 2))),
+        "recovery_days": ("the time to repair", lambda value: days(rounded(value, 2))),
+    }
+    for key, (subject, write) in wordings.items():
+        if key not in benefit:
+            continue
+        change, before = benefit[key]["change"], benefit[key]["before"]["mean"]
+        if not is_clear(change):
+            yield f"It makes no clear difference to {subject}."
+            continue
+        size = abs(change["mean"])
+        share = f" ({percent(size / before)})" if before else ""
+        verb = "lowers" if change["mean"] < 0 else "raises"
+        yield f"On average it {verb} {subject} by {write(size)}{share}."
+
+
+def _against_rules(results: Results) -> Iterator[str]:
+    before, rules = value_without_plan(results), rule_values(results)
+    gain = plans.chosen_plan(results)["value"] - before
+    if rules and gain > 1e-12:
+        best = max(rules, key=rules.__getitem__)
+        share = max(rules[best] - before, 0) / gain
+        yield (
+            f"For the same money, the best simple rule ({rule_name(best).lower()}) gets "
+            f"{percent(share)} of this gain in routes."
+        )
+
+
+def _certainty(results: Results, money: Money) -> Iterator[str]:
+    retrofit, plan = results.summary["retrofit"], plans.chosen_plan(results)
+    gain = plan["value"] - value_without_plan(results)
+    gap = retrofit["budget_upper_bound"] - plan["value"]
+    where = "in the model" if plan["fresh_value"] is None else "in the earthquakes it was chosen on"
+    if gap <= 1e-9:
+        yield f"No plan for this money keeps more routes open {where}."
+    elif gain > 1e-12:
+        most = _rounded_up(100 * gap / gain)
+        yield f"No plan for this money can gain over {most}% more in routes {where}."
+    if known(plan["fresh_value"]):
+        error = number(Z_95 * plan["fresh_standard_error"], 1)
+        yield f"On fresh earthquakes it keeps {level(plan['fresh_value'])} ± {error} routes open."
+    change = retrofit["benefit"].get("cut_off", {}).get("change")
+    if change and is_clear(change) and margin(change):
+        error = affected(results, number(margin(change), 2))
+        yield f"The change in the number cut off has a sampling error of ±{error}."
+    yield "The plan is chosen for routes, so another might do more for the other figures."
+    if spread := retrofit["chosen_cost"]:
+        yield f"Nine times in ten it costs {money(spread['p5'])} to {money(spread['p95'])}."
+    if money.in_dollars:
+        yield "Costs are generic estimates from deck area, in 2021 US dollars, and not bids."

@@ -1,0 +1,95 @@
+"""Draws the figures as SVG that can sit side by side in one page."""
+
+import io
+import re
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+
+from resgis.output.figures import maps, response, retrofit
+from resgis.output.figures.basemap import FRAME_RATIO
+from resgis.output.figures.style import NothingToPlotError
+from resgis.output.results import Results
+
+_FIGURES = {
+    "closure_map": maps.plot_closure_map,
+    "access_map": maps.plot_access_map,
+    "retrofit_map": maps.plot_retrofit_map,
+    "damage_map": maps.plot_damage_map,
+    "match_map": maps.plot_match_map,
+    "cost_benefit": retrofit.plot_cost_benefit,
+    "retrofit_effect": retrofit.plot_retrofit_effect,
+    "emergency_schedule": response.plot_emergency_schedule,
+    "recovery": response.plot_recovery,
+    "repair_schedule": response.plot_repair_schedule,
+}
+_SCHEDULES = {"emergency_schedule": "emergency", "repair_schedule": "recovery"}
+# In inches. Fixed margins spare matplotlib's layout passes, which would treble the time.
+_WIDTH, _TOP, _MAP_HEIGHT = 7.2, 0.06, 3.7
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_ONE_AT_A_TIME = threading.Lock()
+
+# Users' text cannot match these, since its angle brackets are escaped.
+_TAG = re.compile(r"<[^>]+>")
+_REPEATED = re.compile(r'(?<=<g) id="[^"]*"|font-family: [^;"]*;? ?')
+_NAME = re.compile(r'(?: id="|href="#|url\(#)')
+_DEFAULT_STYLE = re.compile(r"<style.*?</style>", re.DOTALL)
+_SURPLUS_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
+
+
+def figure_svg(results: Results, name: str) -> str | None:
+    """A figure as an <svg> element, or None if the results have nothing for it."""
+    left, bottom, width, height = _frame(results, name)
+    tall = bottom + height + _TOP
+    with _default_look():
+        figure = Figure(figsize=(_WIDTH, tall), frameon=False)
+        ax = figure.add_axes((left / _WIDTH, bottom / tall, width / _WIDTH, height / tall))
+        try:
+            _FIGURES[name](results, ax=ax)
+        except NothingToPlotError:
+            return None
+        text = io.StringIO()
+        FigureCanvasSVG(figure).print_svg(text, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
+    return _inline(text.getvalue(), name)
+
+
+def _frame(results: Results, name: str) -> tuple[float, float, float, float]:
+    """The axis's left, bottom, width and height."""
+    if name.endswith("_map"):
+        return 0.01, 0.3, _MAP_HEIGHT * FRAME_RATIO, _MAP_HEIGHT
+    if stage := _SCHEDULES.get(name):
+        left = 2.05 if response.has_named_rows(results, stage) else 0.62
+        return left, 0.45, 5.95 - left, response.schedule_height_in(results, stage)
+    return 0.62, 0.45, 4.8, 2.75 if name == "cost_benefit" else 2.3
+
+
+@contextmanager
+def _default_look() -> Iterator[None]:
+    """Set the caller's matplotlib style aside meanwhile, so that every report looks the same."""
+    current, defaults = matplotlib.rcParams, matplotlib.rcParamsDefault
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        # Looking up the backend would import pyplot.
+        keys = [key for key in defaults if not key.startswith(("backend", "interactive"))]
+        look: dict[Any, Any] = {key: defaults[key] for key in keys if current[key] != defaults[key]}
+        # The browser draws the text with its own fonts, which have the letters that these lack.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        with matplotlib.rc_context(look | {"svg.fonttype": "none", "svg.hashsalt": "resgis"}):
+            yield
+
+
+def _inline(svg: str, name: str) -> str:
+    """Make the ids unique in the page, and drop what the page's own style supplies."""
+
+    def tidy(match: re.Match[str]) -> str:
+        tag = match[0]
+        if tag.startswith("<path"):
+            tag = _SURPLUS_DIGITS.sub("", tag).replace(" \n", "")
+        return _NAME.sub(rf"\g<0>{name}-", _REPEATED.sub("", tag))
+
+    return _TAG.sub(tidy, _DEFAULT_STYLE.sub("", svg[svg.index("<svg") :]))

@@ -1,0 +1,103 @@
+import copy
+from dataclasses import replace
+
+import pytest
+from made_up_valley import BRIDGES, changed, table, valley
+
+import resgis
+from resgis.output.plain import findings, plain_summary
+
+
+def said(results, topic):
+    (finding,) = (f for f in findings(results) if f.topic == topic)
+    return " ".join([finding.answer, *finding.details, *finding.certainty])
+
+
+def test_the_answers_match_a_hand_calculation(valley_results):
+    data, earthquake, retrofit, emergency, recovery = plain_summary(valley_results)
+    assert "4 road links, 3 places and 1 facility" in data
+    assert "closes 0.8 of 3 bridges" in earthquake
+    assert "budget of 1,200, retrofit 1 bridge for 1,000" in retrofit
+    assert "2 places (about 6,000 people) are cut off" in emergency
+    assert "2 temporary crossings, access is back 35 hours" in emergency
+    assert "repairing 3 bridges with 2 crews takes 200 days" in recovery
+    # 4,000 people half the time, and 2,000 six times in ten.
+    figure = float(findings(valley_results)[0].figure.replace(",", ""))
+    assert figure == pytest.approx(3200, abs=300)
+    assert "After 20 hours, 67% of those people" in said(valley_results, "emergency")
+
+
+def test_only_hazus_costs_are_called_dollars(valley_results, demo_results):
+    assert "dollars" not in said(valley_results, "retrofit")
+    assert "own cost unit" in said(valley_results, "retrofit")
+    assert "budget of $10 million" in said(demo_results, "retrofit")
+    assert "2021 US dollars" in said(demo_results, "earthquake")
+
+
+def test_a_plan_for_a_sample_says_so(valley_results, demo_results):
+    assert all(line.startswith("In one simulated") for line in plain_summary(demo_results)[-2:])
+    assert all(line.startswith("With the damage") for line in plain_summary(valley_results)[-2:])
+
+
+def test_a_benefit_within_its_sampling_error_is_not_claimed(valley_results):
+    summary = copy.deepcopy(valley_results.summary)
+    summary["retrofit"]["benefit"]["cut_off"]["change"] |= {"mean": -100, "standard_error": 60}
+    assert "lowers the number cut off" in said(valley_results, "retrofit")
+    assert "no clear difference" in said(replace(valley_results, summary=summary), "retrofit")
+
+
+def test_an_unproved_plan_is_not_called_the_best(valley_results):
+    summary = copy.deepcopy(valley_results.summary)
+    front, chosen = summary["retrofit"]["front"], summary["retrofit"]["chosen"]
+    gain = front[chosen]["value"] - front[0]["value"]
+    summary["retrofit"]["budget_upper_bound"] = front[chosen]["value"] + 0.1249 * gain
+    summary["emergency"] |= {"optimal": False, "lower_bound_hours": 30}
+    summary["recovery"]["trt_lower_bound"] = 155.58
+    results = replace(valley_results, summary=summary)
+    assert "can gain over 13% more" in said(results, "retrofit")
+    assert "less than 30 hours" in said(results, "emergency")
+    assert "less than 155.5 days" in said(results, "recovery")
+
+
+@pytest.mark.parametrize(
+    ("options", "topic", "words"),
+    [
+        ({"without": ["population"]}, "emergency", "2 places are cut off"),
+        (
+            {"without": ["reliability"]},
+            "earthquake",
+            "closes 2 of 3 bridges and leaves about 6,000",
+        ),
+        ({"without": ["reliability", "damage"]}, "earthquake", "No damage was estimated"),
+        ({"without": ["retrofit_cost"]}, "retrofit", "No retrofit plan was made"),
+        ({"hospital": False}, "earthquake", "does not tell who is cut off"),
+        ({"retrofit": {"budget": 10}}, "retrofit", "buys no improvement"),
+        ({"bridges": changed(damage=0, repair_days=0)}, "recovery", "nothing needs repair"),
+        ({"emergency": {"no_crossing": ["0176"]}}, "emergency", "No temporary crossing can"),
+        ({"emergency": {"no_crossing": [BRIDGES[2]["id"]]}}, "emergency", "except for 1 place"),
+        ({"recovery": {"crews": [[0, 1], [50, 3]]}}, "recovery", "with 1 to 3 crews"),
+    ],
+)
+def test_what_is_missing_is_said(tmp_path, options, topic, words):
+    assert words in said(resgis.run(valley(tmp_path, **options)), topic)
+
+
+def test_inspections_replace_the_forecast(tmp_path):
+    seen = [{"id": bridge["id"], "damage": 4 * (k == 2)} for k, bridge in enumerate(BRIDGES)]
+    damage = {"observed": table(tmp_path, "seen.csv", seen)}
+    results = resgis.run(valley(tmp_path, without=["damage"], damage=damage))
+    assert "closes 1 of 3 bridges and leaves about 2,000 people (20%)" in said(
+        results, "earthquake"
+    )
+
+
+def test_finished_work_is_not_recommended(tmp_path):
+    done = table(tmp_path, "done.csv", [{"id": "0176", "start_hours": 0, "end_hours": 20}])
+    results = resgis.run(valley(tmp_path, emergency={"progress_file": done, "now_hours": 24}))
+    assert "Next: bridge 79002000003" in said(results, "emergency")
+    assert "0176" not in said(results, "emergency")
+
+
+def test_a_check_says_only_what_was_read(tmp_path):
+    (line,) = plain_summary(resgis.check(valley(tmp_path)))
+    assert "3 structures read: 3 matched" in line

@@ -90,7 +90,7 @@ def _known_part(location: tuple[str | int, ...]) -> tuple[str, ...]:
 def _suggestion(table: tuple[str, ...], key: str) -> str:
     keys = dict(all_keys())
     siblings = [path[-1] for path in keys if path[:-1] == table]
-    close = difflib.get_close_matches(key.lower(), siblings, n=1, cutoff=0.6)
     elsewhere = [".".join(path) for path in keys if path[-1] == key]
+    close = difflib.get_close_matches(key.lower(), siblings, n=1, cutoff=0.8)
     nearest = close or elsewhere or difflib.get_close_matches(key.lower(), siblings, 1, 0)
     return f" Did you mean '{nearest[0]}'?" if nearest else ""

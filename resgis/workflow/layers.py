@@ -41,7 +41,7 @@ def input_layers(study: Study, inputs: Inputs, damage: DamageModel) -> Layers:
     risks = pd.concat([matched, other_structures(study, bridges)])
     return {
         "nodes": network.nodes[["id", "geometry"]],
-        "links": links.assign(bridges=links["id"].map(carrying).fillna("").astype(str)),
+        "links": links.assign(bridges=links["id"].map(carrying).astype("string").fillna("")),
         "places": places[[*_SITE_COLUMNS, "population"]].assign(
             **{f"group_{name}": places[name] for name in study.places.groups}
         ),

@@ -28,6 +28,8 @@ def metrics_outcome(assessment: Assessment, sampled_from: int | None) -> Outcome
     intact = terms.term_values(1)
     term_values = {"ipw": intact} | {f"{name}_intact": intact for name in ("eipw", "tipw", "wipw")}
     expected, distributions = _over_samples(assessment)
+    if not system.bridge_ids:
+        expected = intact
     if expected is not None:
         term_values |= {"ripw": expected, "wipw": expected}
     values: dict[str, float | None] = dict.fromkeys(_KEYS) | {"ipw_max": pathways.ipw_max}

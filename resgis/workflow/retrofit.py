@@ -117,6 +117,8 @@ def retrofit_outcome(assessment: Assessment, network: Network) -> Outcome:
 
 def _choices(assessment: Assessment, has_roads: bool) -> _Choices:
     damage, settings, samples = assessment.damage, assessment.study.retrofit, assessment.samples
+    if not damage.ids and not has_roads:
+        raise Skipped("No bridge is matched to a road.")
     if samples is None:
         raise Skipped("There is no hazard, and the bridges have no reliability.")
     costs = np.array(damage.table["retrofit_cost"], dtype=float)

@@ -1,0 +1,16 @@
+"""The real Shelby County study, up to where its stages begin."""
+
+from measure import SHELBY
+
+from resgis.notes import Notes, no_progress
+from resgis.parallel import Workers
+from resgis.study.earthquake import UncertaintySection
+from resgis.study.load import load_study
+from resgis.workflow.assessment import Assessment, assess
+from resgis.workflow.inputs import read_inputs
+
+
+def assess_shelby(model: str = "ground-motion") -> Assessment:
+    study = load_study(SHELBY).model_copy(update={"uncertainty": UncertaintySection(model=model)})
+    notes = Notes()
+    return assess(study, read_inputs(study, notes, no_progress), notes, Workers(), no_progress)

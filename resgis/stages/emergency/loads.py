@@ -30,7 +30,7 @@ def limit_loads(
     sizes = np.unique(work[work > 0])[::-1]
     supply = np.array([(work == size).sum() for size in sizes], dtype=np.int64)
     rows = [dict.fromkeys(build[new[work == size]].tolist(), 1.0) for size in sizes]
-    opens, counts = np.unique(problem.crews.lanes(len(new))[0], return_counts=True)
+    opens, counts = np.unique(problem.crews.stays(len(new))[0], return_counts=True)
     groups = [
         (opened, _group(programme, rows, sizes, supply, deadline - opened, count))
         for opened, count in zip(opens.tolist(), counts.tolist(), strict=True)

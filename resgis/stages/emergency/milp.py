@@ -24,6 +24,9 @@ from resgis.stages.scheduling.ticks import NEVER, common_step, round_up
 _FIRST_NEIGHBOURHOOD = 6
 _WIDENINGS = 12
 _NODES = 300
+# A limit on nodes says nothing of the time that one node takes, so size has a budget too.
+_VARIABLES_IN_ALL = 200_000
+_COST_OF_A_COUNT = 25
 _TOLERANCE = 1e-6
 
 
@@ -47,6 +50,7 @@ class _Arc(NamedTuple):
 class Solver:
     problem: Problem
     effort: Effort
+    _spent: int = 0
     _arcs: list[_Arc] = field(init=False)
     _leaving: dict[int, list[int]] = field(init=False)
     _regions: dict[int, set[int]] = field(init=False)
@@ -72,13 +76,18 @@ class Solver:
             usable = problem.earliest <= deadline
             build = programme.variables(len(usable), whole=True, most=usable)
             self._connect(programme, build)
+            before = programme.size
             read_order = limit_loads(programme, build, problem, deadline)
+            self._spent += before + _COST_OF_A_COUNT * (programme.size - before)
+            if self._spent > self.effort.count(_VARIABLES_IN_ALL):
+                break
             result = programme.minimize(
                 problem.work / unit, self.effort.count(_NODES), self.effort.seconds_left()
             )
             if result.bound == math.inf:
                 return Answer(NEVER, None)
             proved = result.bound * (1 - _TOLERANCE) * unit if result.bound > 0 else 0
+            stalled = deadline == NEVER and proved <= least_work and order is not None
             least_work = max(least_work, round_up(math.ceil(proved), step))
             if result.x is None:
                 self.effort.must_stop()
@@ -86,9 +95,10 @@ class Solver:
             order = read_order(result.x)
             open_ = usable & (problem.fixed_ends >= 0)
             open_[order] = True
-            if not self._widen(open_):
-                if not result.optimal:
-                    self.effort.must_stop()
+            if not result.optimal:
+                self.effort.must_stop()
+            # Without a deadline only the bound is wanted, and ties can go on for long.
+            if not self._widen(open_) or stalled:
                 break
         return Answer(least_work, order)
 

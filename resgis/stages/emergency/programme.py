@@ -28,6 +28,10 @@ class Programme:
     _rows: list[Mapping[Any, float]] = field(default_factory=list)
     _limits: list[tuple[float, float]] = field(default_factory=list)
 
+    @property
+    def size(self) -> int:
+        return len(self._whole)
+
     def variables(self, count: int, *, whole: bool = False, most: ArrayLike = 1) -> Ints:
         self._most += np.full(count, most, dtype=float).tolist()
         self._whole += [whole] * count

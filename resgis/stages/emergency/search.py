@@ -20,7 +20,7 @@ SAME_TIME = 1e-5
 _FEW_BRIDGES = 12
 _FEW_SETS = 40
 _BALANCING_ROUNDS = 3000
-_IMPROVING_TRIES = 200
+_IMPROVING_WORK = 3e7
 _DEADLINES = 8
 _FINALISTS = 6
 _MOVES_PER_CROSSING = 1000
@@ -105,7 +105,8 @@ class _Search:
                 break
             chosen = grown(islands, costs, share**power)
             self.offer_set(chosen)
-            self.offer_set(improved(islands, costs, chosen, self.effort.count(_IMPROVING_TRIES)))
+            tries = self.effort.count(_IMPROVING_WORK / chosen.sum() / len(islands.tail))
+            self.offer_set(improved(islands, costs, chosen, tries))
 
     def prove(self) -> None:
         """Bound the work; then ask for ever earlier deadlines, until one cannot be met."""

@@ -67,26 +67,22 @@ class Crews:
         place(self.times, self.counts, durations, order.astype(np.int64), ends)
         return ends
 
-    def lanes(self, n_jobs: int) -> tuple[Ints, Ints]:
-        """When each unbroken stay of a crew opens and closes, the earliest to close first."""
+    def stays(self, n_jobs: int) -> tuple[Ints, Ints]:
+        """When each crew comes and goes, such that every feasible schedule fits these stays.
+
+        Where the count rises and later falls, who leaves is a choice, so here nobody does.
+        """
         counts = np.minimum(self.counts, max(n_jobs, 1))
+        rises = np.diff(self.counts) > 0
+        if (rises[:-1] & ~rises[1:]).any():
+            counts = np.maximum.accumulate(counts)
         present: list[int] = []
         stays = []
         for time, count in zip([*self.times.tolist(), NEVER], [*counts.tolist(), 0], strict=True):
-            stays += [(opened, time) for opened in present[count:]]
+            stays += [(came, time) for came in present[count:]]
             present = present[:count] + [time] * (count - len(present))
-        opens, closes = np.array(stays, dtype=np.int64).T.copy()
-        return opens, closes
-
-    def with_firm_lanes(self) -> "Crews":
-        """Crews at least as many, for which every feasible schedule fits the lanes.
-
-        That fails only where the count rises and later falls: who leaves is then a choice.
-        """
-        rises = np.diff(self.counts) > 0
-        if (rises[:-1] & ~rises[1:]).any():
-            return self._tidied(self.times, np.maximum.accumulate(self.counts))
-        return self
+        comes, goes = np.array(stays, dtype=np.int64).T.copy()
+        return comes, goes
 
     def latest_end(self, durations: Ints) -> int:
         """A time by which every order of these jobs is done (after Graham, 1966)."""

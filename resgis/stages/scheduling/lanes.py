@@ -22,10 +22,16 @@ class Lanes(NamedTuple):
 
     @classmethod
     def dealt(cls, durations: Ints, crews: Crews, order: Ints) -> "Lanes":
-        """Each job in turn goes to the lane that can start it first and see it through."""
-        opens, closes = crews.lanes(len(durations))
-        lanes = cls(opens, closes, order.astype(np.int64), np.zeros(len(order), dtype=np.int64))
-        _deal(durations, lanes)
+        """The lanes of the schedule that ``Crews.ends`` makes of this order."""
+        ends = crews.ends(durations, order)
+        order = order[np.lexsort((durations[order] > 0, (ends - durations)[order]))].astype(
+            np.int64
+        )
+        counts = np.minimum(crews.counts, max(len(order), 1))
+        opens = np.repeat(crews.times, np.maximum(np.diff(counts, prepend=0), 0))
+        lanes = cls(opens, np.full(len(opens), NEVER), order, np.zeros(len(order), dtype=np.int64))
+        leavings = np.repeat(crews.times[1:], np.maximum(-np.diff(counts), 0))
+        _deal(durations, ends, np.append(leavings, NEVER), lanes)
         return lanes
 
     def ends(self, durations: Ints) -> Ints:
@@ -86,15 +92,25 @@ def lay_out(durations: Ints, lanes: Lanes, clock: Ints, ends: Ints) -> int:
 
 
 @kernel
-def _deal(durations: Ints, lanes: Lanes) -> None:
+def _deal(durations: Ints, ends: Ints, leavings: Ints, lanes: Lanes) -> None:
+    """In order of time, each job takes an idle lane, and so does each crew that leaves."""
     clock = lanes.opens.copy()
-    for job in lanes.order:
-        best = len(clock) - 1
-        for lane in range(len(clock) - 2, -1, -1):
-            if clock[lane] <= clock[best] and clock[lane] + durations[job] <= lanes.closes[lane]:
-                best = lane
-        lanes.of_job[job] = best
-        clock[best] += durations[job]
+    position = left = 0
+    while position < len(lanes.order) or leavings[left] < NEVER:
+        job, start = -1, NEVER
+        if position < len(lanes.order):
+            job = lanes.order[position]
+            start = ends[job] - durations[job]
+        time, idle = min(start, leavings[left]), -1
+        for lane in range(len(clock)):
+            if clock[lane] <= time and (idle < 0 or clock[lane] > clock[idle]):
+                idle = lane
+        if leavings[left] <= start:
+            lanes.closes[idle], clock[idle] = time, NEVER
+            left += 1
+        else:
+            lanes.of_job[job], clock[idle] = idle, ends[job]
+            position += 1
 
 
 @kernel

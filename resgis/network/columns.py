@@ -8,7 +8,7 @@ import pandas as pd
 
 from resgis.arrays import Floats, Ints
 from resgis.network import tags
-from resgis.network.classes import class_name
+from resgis.network.classes import DEFAULTS, NOT_FOR_MOTORS, class_name
 from resgis.notes import Notes, listing
 from resgis.tables.header import Aliases, key
 from resgis.tables.numerals import MISSING
@@ -35,7 +35,7 @@ LINK_COLUMNS: Aliases = {
 _LENGTHS = {"length_km": 1, "length_m": 0.001, "length_mi": tags.KM_PER_MILE}
 _DIRECTIONS = {
     **dict.fromkeys(["1", "1.0", "1,0", "yes", "y", "true", "ft", "forward", "x"], 1),
-    **dict.fromkeys(["-1", "-1.0", "-1,0", "tf", "reverse", "backward"], -1),
+    **dict.fromkeys(["-1", "\u22121", "-1.0", "-1,0", "tf", "reverse", "backward"], -1),
     **dict.fromkeys(["0", "0.0", "0,0", "no", "n", "false", "b", "both"], 0),
     **dict.fromkeys(["reversible", "alternating"], 0),
 }
@@ -49,6 +49,12 @@ def link_attributes(table: Table, notes: Notes) -> pd.DataFrame:
     named = table.text("highway" if table.has("highway") else "mtfcc")
     known = {text: class_name(text) for text in set(named)}
     highway = [known[text] for text in named]
+    usual = {"", *DEFAULTS, *NOT_FOR_MOTORS}
+    if strange := sorted(t for t, name in known.items() if name.removesuffix("_link") not in usual):
+        notes.warn(
+            f"{table.name}: these road classes are unknown and count as ordinary roads: "
+            f"{listing(strange)}."
+        )
     return pd.DataFrame(
         {
             "length_km": _first([table.numbers(c, minimum=0) * km for c, km in _LENGTHS.items()]),

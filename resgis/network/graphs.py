@@ -21,6 +21,8 @@ from resgis.notes import Notes
 
 _KEPT_ON_GRAPH = {"spans": gpd.GeoDataFrame, "facilities": gpd.GeoDataFrame, "credit": str,
                   "boundary": shapely.Geometry}  # fmt: skip
+# What may differ between the two edges of a two-way link.
+_DIRECTED = ("from", "to", "geometry", "oneway", "_reversed")
 
 
 def to_networkx(network: Network) -> Any:
@@ -32,7 +34,11 @@ def to_networkx(network: Network) -> Any:
     """
     import networkx as nx
 
-    graph = nx.MultiDiGraph(crs=WGS84, **{key: getattr(network, key) for key in _KEPT_ON_GRAPH})
+    graph = nx.MultiDiGraph(crs=WGS84)
+    for key in _KEPT_ON_GRAPH:
+        value = getattr(network, key)
+        if value is not None and not (isinstance(value, pd.DataFrame) and value.empty):
+            graph.graph[key] = value
     nodes = pd.DataFrame(network.nodes).drop(columns="geometry")
     for node in nodes.assign(x=network.lon, y=network.lat).to_dict("records"):
         graph.add_node(node.pop("id"), **node)
@@ -83,6 +89,8 @@ def network_from_graph(graph: Graph, options: RoadOptions, notes: Notes) -> Netw
         source = links.set_index(links["id"].astype(str))["adt_source"][network.links["id"]]
         network.links["adt_source"] = source.fillna("").to_numpy()
     kept = {k: v for k, v in graph.attributes.items() if isinstance(v, _KEPT_ON_GRAPH.get(k, ()))}
+    if lost := [key for key in _KEPT_ON_GRAPH if key in graph.attributes and key not in kept]:
+        notes.warn(f"{graph.name}: its {' and '.join(lost)} did not survive saving, and are lost.")
     return replace(network, **kept)
 
 
@@ -129,9 +137,6 @@ def _paired(rows: list[Attributes]) -> list[Attributes]:
         alone = along[len(pairs) :] + against[len(pairs) :]
         links += [row | {"oneway": row["oneway"] is None} for row in alone]
     return links
-
-
-_DIRECTED = ("from", "to", "geometry", "oneway", "_reversed")
 
 
 def _named(links: list[Attributes]) -> list[Attributes]:

@@ -12,7 +12,7 @@ from resgis.errors import InputError
 from resgis.network import noding, tags
 from resgis.network.area import nothing_inside
 from resgis.network.assemble import assemble, sorted_layer
-from resgis.network.classes import DEFAULTS, NOT_FOR_MOTORS, base_class
+from resgis.network.classes import NOT_FOR_MOTORS, base_class
 from resgis.network.columns import LINK_COLUMNS, link_attributes
 from resgis.network.measure import Shapes, lengths_km
 from resgis.network.model import Network, no_spans
@@ -91,12 +91,6 @@ def _chosen(links: pd.DataFrame, name: str, options: RoadOptions, notes: Notes) 
             f"{listing(found) or 'no highway column'}."
         )
     links = links[keep]
-    strange = {c for c in set(links["highway"]) if c and c.removesuffix("_link") not in DEFAULTS}
-    if strange:
-        notes.warn(
-            f"{name}: these road classes are unknown and count as ordinary roads: "
-            f"{listing(sorted(strange))}."
-        )
     if options.area is not None:
         links = links[shapely.intersects(options.area.buffered, links["geometry"].to_numpy())]
         if links.empty:

@@ -14,6 +14,7 @@ import osmium
 import pandas as pd
 import shapely
 from osmium.filter import IdFilter, TagFilter
+from osmium.geom import WKBFactory
 
 from resgis.errors import InputError
 from resgis.network.assemble import sorted_layer
@@ -37,6 +38,7 @@ _IN_MEMORY_BYTES = 200 * 10**6
 # osmium's id filter takes memory in proportion to the largest id, and real ones are far smaller.
 _MAX_MEMBER_ID = 2**36
 _SAME_FACILITY_M = 200
+_WKB_HEADER_BYTES = 9
 
 Point = tuple[float, float]
 
@@ -117,6 +119,8 @@ class _Extract:
         self._drafted: dict[int, Point] | None = None
         self._versions: dict[int, int] = {}
         self._points = 0
+        self._box = options.area.buffered.bounds if options.area else None
+        self._shapes = WKBFactory()
 
     def read(self) -> Iterator[int]:
         """Read the file, and yield the number of finished passes from time to time."""
@@ -182,12 +186,24 @@ class _Extract:
         elif element.location.valid():
             facility.points.append((element.lon, element.lat))
 
+    def _reaches(self, way: Any, box: tuple[float, float, float, float]) -> bool:
+        """Whether the way's extent meets the box. Most of a state's ways are seen only here."""
+        try:
+            wkb = bytes.fromhex(self._shapes.create_linestring(way))
+            lon_lat = np.frombuffer(wkb, offset=_WKB_HEADER_BYTES).tolist()
+        except (RuntimeError, osmium.InvalidLocationError):
+            lon_lat = [value for point in filter(None, self._positions(way)) for value in point]
+        lon, lat = lon_lat[::2], lon_lat[1::2]
+        west, south, east, north = box
+        return bool(lon and min(lon) <= east and max(lon) >= west) and (
+            min(lat) <= north and max(lat) >= south
+        )
+
     def _add_road(self, way: Any) -> None:
+        if self._box is not None and not self._reaches(way, self._box):
+            return
         positions = self._positions(way)
         known = list(filter(None, positions))
-        area = self.options.area
-        if area is not None and not (known and _boxes_meet(known, area.buffered.bounds)):
-            return
         if self._versions.setdefault(way.id, way.version) != way.version:
             raise InputError(
                 f"{self.name}: way {way.id} is there in two versions, as in a history file or a "
@@ -207,11 +223,6 @@ class _Extract:
             refs, points = zip(*run, strict=True)
             if present and len(refs) > 1:
                 self.ways.append(Way(str(way.id), refs, np.array(points), tags))
-
-
-def _boxes_meet(points: list[Point], box: tuple[float, float, float, float]) -> bool:
-    lon, lat = [point[0] for point in points], [point[1] for point in points]
-    return min(lon) <= box[2] and max(lon) >= box[0] and min(lat) <= box[3] and max(lat) >= box[1]
 
 
 def _facility_layer(found: dict[str, _Facility], options: RoadOptions) -> gpd.GeoDataFrame:

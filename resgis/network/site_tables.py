@@ -1,5 +1,7 @@
 """Reads a table of places or facilities."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,7 +14,7 @@ from resgis.network.model import Network
 from resgis.network.noding import fingerprints
 from resgis.network.points import points_of
 from resgis.notes import Notes, listing
-from resgis.tables.header import Aliases
+from resgis.tables.header import Aliases, key
 from resgis.tables.read import Source, Table, read_table
 
 # The parts of a US census GEOID, with their widths.
@@ -46,10 +48,10 @@ def read_sites(
     if clashing:
         raise InputError(f"groups: {listing(clashing)} cannot be a group. Copy it to a new column.")
     known = dict(aliases)
-    keys = {group: group.lower() if group.lower() in known else group for group in groups}
-    known |= {key: () for key in keys.values() if key not in known}
+    names = {group: group.lower() if group.lower() in known else group for group in groups}
+    known |= {name: () for name in names.values() if name not in known}
     table = read_table(
-        source, columns=known, required=[*keys.values()], renames=columns, layer=layer, notes=notes
+        source, columns=known, required=[*names.values()], renames=columns, layer=layer, notes=notes
     )
     sites = pd.DataFrame({"name": table.text("name"), "node": table.text("node")}, dtype="str")
     sites["population"] = (
@@ -57,11 +59,24 @@ def read_sites(
     )
     if "population" in aliases:
         report_look_alikes(table, "population", ["(tot(al)?)?pop.*", "people", "residents"], notes)
-    for group, key in keys.items():
-        sites[group] = [cell or None for cell in table.text(key)]
+    for group, name in names.items():
+        sites[group] = _group_labels(table, name, notes)
     sites["geometry"] = _positions(table, sites["node"], network) if len(table) else None
     sites.insert(0, "id", _ids(table, sites))
     return sites, table.name
+
+
+def _group_labels(table: Table, column: str, notes: Notes) -> list[str | None]:
+    cells = table.text(column)
+    labels = sorted(set(cells))
+    spellings = Counter(key(label) for label in labels if label[:1].isalpha())
+    doubtful = [label for label in labels if spellings[key(label)] > 1]
+    if doubtful:
+        notes.warn(
+            f"{table.name}: these values of {column} differ only in case or punctuation, and are "
+            f"separate groups: {listing(doubtful)}."
+        )
+    return [cell or None for cell in cells]
 
 
 def _positions(table: Table, nodes: pd.Series, network: Network) -> np.ndarray:
@@ -82,7 +97,7 @@ def _ids(table: Table, sites: pd.DataFrame) -> list[str]:
     if table.has("id"):
         return table.ids("id")
     parts = [
-        [cell.zfill(width) for cell in table.text(part)]
+        [re.sub(r"[.,]0+$", "", cell).zfill(width) for cell in table.text(part)]
         for part, width in _CENSUS_PARTS.items()
         if table.has(part)
     ]

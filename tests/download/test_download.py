@@ -10,6 +10,7 @@ from resgis.network.read import read_network
 from resgis.notes import Notes, no_progress
 from resgis.study.load import load_study
 from resgis.workflow.fetch import fetch
+from resgis.workflow.inventory import study_bridges
 from resgis.workflow.roads import study_network, study_sites
 
 PLACE = "Made-Up County"
@@ -135,6 +136,12 @@ def test_fetch_saves_a_study_that_reads_offline(services, tmp_path):
     numbers = gpd.read_file(study.bridges.file)["STRUCTURE_NUMBER_008"]
     assert list(numbers) == ["001", "002", "003", "004", "005"]
     assert not services.requests
+
+
+def test_the_fetched_inventory_matches_the_fetched_roads(services, tmp_path):
+    study = load_study(fetch(PLACE, tmp_path, **services.urls))
+    bridges = study_bridges(study, study_network(study, Notes()), Notes()).set_index("id")
+    assert list(bridges.loc["001", ["status", "links", "adt"]]) == ["matched", ("1-4",), 4000]
 
 
 def test_without_inventory_rows_the_study_names_no_file(services, tmp_path):

@@ -38,8 +38,12 @@ def test_a_round_trip_keeps_everything(cases, town):
         assert (again.credit, len(again.facilities)) == (network.credit, len(network.facilities))
 
 
-def test_osmnx_accepts_the_graph(town):
-    network = read(town)
+def test_osmnx_accepts_the_graph_and_saves_all_but_its_tables(town, tmp_path):
+    network, notes = read(town), Notes()
+    ox.save_graphml(to_networkx(network), tmp_path / "saved.graphml")
+    again = read(tmp_path / "saved.graphml", notes=notes)
+    assert (arcs(again), again.credit) == (arcs(network), network.credit)
+    assert any("spans and facilities" in text for text in notes.warnings)
     edges = ox.convert.graph_to_gdfs(to_networkx(network), nodes=False)
     assert set(edges["id"]) == set(network.links["id"])
 

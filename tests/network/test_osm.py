@@ -113,6 +113,7 @@ def test_an_editors_new_and_deleted_ways(read):
 
 def test_clipping_keeps_the_buffer(read):
     ways = {number: road(number, number + 1, name=str(number)) for number in range(1, 6)}
+    ways |= {1: road(99, 1, 2), 5: road(5, 6, 98), 6: road(97, 96)}
     network = read(ROW, ways, boundary=box(900, -50, 1500, 50), buffer_km=1)
     assert list(network.links["id"]) == ["1-3"]
 

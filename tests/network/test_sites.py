@@ -86,7 +86,7 @@ def test_polygons_in_another_crs_with_groups():
 def test_ids_for_tables_that_have_none():
     table = point_table({"p": (0, 0), "q": (0, 0), "r": (900, 0)}, population=[1, 2, 3])
     bare = table.drop(columns="id")
-    census = bare.assign(STATEFP=6, COUNTYFP=1, TRACTCE=[100, 200, 300])
+    census = bare.assign(STATEFP=6, COUNTYFP="1.0", TRACTCE=[100, 200, 300])
     assert locate(places=census).places["id"][0] == "06001000100"
     assert list(locate(places=bare.assign(name=[*"uvw"])).places["id"]) == [*"uvw"]
     made = locate(places=bare).places
@@ -121,6 +121,13 @@ def test_a_column_map_and_the_warning_that_asks_for_one(tmp_path):
     places = {"file": tmp_path / "p.csv", "columns": columns}
     study = load_study({"network": {"roads": "unread"}, "bridges": {}, "places": places})
     assert list(study_sites(study, NETWORK, Notes()).places["population"]) == [40]
+
+
+def test_groups_that_are_spelled_two_ways_draw_a_warning():
+    notes = Notes()
+    table = point_table({"p": (0, 0), "q": (900, 0)}, ward=["North", "NORTH"])
+    locate(places=table, groups=["ward"], notes=notes)
+    assert any("NORTH, North" in text for text in notes.warnings)
 
 
 def test_a_missing_group_column_is_an_error():

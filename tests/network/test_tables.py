@@ -36,7 +36,7 @@ def test_minutes_come_from_the_first_of_minutes_speed_and_class():
 
 
 def test_one_way_in_both_senses():
-    network = read(link_table("ab", "bc", "ac", oneway=[1, -1, 0]))
+    network = read(link_table("ab", "bc", "ac", oneway=["1", "\u22121", "NA"]))
     assert arcs(network) == [("a", "b"), ("a", "c"), ("c", "a"), ("c", "b")]
 
 
@@ -95,6 +95,7 @@ def test_an_option_that_would_be_ignored_is_refused():
         (link_table("ab", "bc", length_km=[0, 5]), "length 0"),
         (link_table("ab", "bc", Length=5), "Length is not read"),
         (link_table("ab", "bc", AADT_2020=5), "AADT_2020 is not read"),
+        (link_table("ab", "bc", highway="Arterial"), "unknown and count as ordinary"),
         (link_table("ab"), "1 of 3 nodes cannot be driven"),
         (link_table("ab", "bc road"), "bc road"),
     ],

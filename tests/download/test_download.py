@@ -51,11 +51,6 @@ def test_a_large_place_is_asked_for_in_parts_and_a_retry_resumes(services):
     [
         ((200, REMARK, {}), "Query timed out"),
         ((200, "<html>The server is probably too busy</html>", {}), "web page"),
-        ((200, '{"elements": [{"type"', {}), "incomplete reply"),
-        ((200, "{}", {"Content-Length": 999}), "did not answer"),
-        ((429, "", {}), "status 429"),
-        ((504, "", {}), "status 504"),
-        ((None, "", {}), "did not answer"),
     ],
 )
 def test_failures_are_retried_in_view_then_reported_and_never_cached(
@@ -69,6 +64,23 @@ def test_failures_are_retried_in_view_then_reported_and_never_cached(
     assert sum(cause in step for step in steps) == 3
     assert len([path for path in (tmp_path / "cache").rglob("*") if path.is_file()]) == 1
     assert len(download(services).links) == 4
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ((200, '[{"place_id"', {}), "incomplete reply"),
+        ((200, "[]", {"Content-Length": 999}), "did not answer"),
+        ((429, "", {}), "status 429"),
+        ((504, "", {}), "status 504"),
+        ((None, "", {}), "did not answer"),
+    ],
+)
+def test_retries_of_the_geocoder_are_bounded_too(services, fault, cause):
+    services.faults["/search"] = [fault] * 5
+    with pytest.raises(DownloadError, match=f"failed 4 times.*{cause}"):
+        download(services)
+    assert len(services.requests["/search"]) == 4
 
 
 @pytest.mark.parametrize(("asked", "waited"), [("30", 30), ("86400", 120), ("soon", 5)])

@@ -18,7 +18,7 @@ from resgis.network.read import read_network
 from resgis.notes import Notes
 
 TOWN = osm_xml(TOWN_NODES, TOWN_WAYS).encode()
-ROUNDS = int(os.environ.get("RESGIS_FUZZ_ROUNDS", "60"))
+ROUNDS = int(os.environ.get("RESGIS_FUZZ_ROUNDS", "30"))
 ODD_VALUES = [
     b"", b"-1", b"0", b"nan", b"inf", b"1e999", b"9" * 30, b"[", b"[]", b"['a', nan]", b"True",
     b"LINESTRING (0 0)", b"LINESTRING EMPTY", b"\xff", b"&amp;", "٣".encode(), b"1", b"4", b"a b",

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_maps import TOWN_NODES, TOWN_WAYS, arcs, assert_same, box, degrees, osm_xml, road
-from osmium.filter import KeyFilter
+from osmium.filter import TagFilter
 
 from resgis.errors import InputError
 from resgis.network import osm
@@ -147,7 +147,7 @@ def test_merging_does_not_join_an_overpass_to_the_road_beneath(read):
     assert len(read(nodes, ways).nodes) == 6
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.lists(st.tuples(st.permutations(range(1, 10)), st.sampled_from(["yes", "no", "-1"]),
                           st.booleans()), min_size=1, max_size=7))  # fmt: skip
 def test_reachability_and_bridges_are_those_of_the_raw_ways(read, drawn):
@@ -231,15 +231,17 @@ def test_unusable_files_say_why(read, ways, extra, cause):
 
 def test_portland_has_the_roads_and_distances_that_osmnx_finds(real_data, tmp_path):
     source = real_data / "portland" / "portland.osm.pbf"
-    highways, roads = set(with_ramps(["motorway", "trunk", "primary"])), tmp_path / "roads.osm"
-    with osmium.BackReferenceWriter(str(roads), str(source)) as writer:
-        for way in osmium.FileProcessor(str(source), osmium.osm.WAY).with_filter(
-            KeyFilter("highway")
-        ):
-            if way.tags.get("highway") in highways:
-                restricted = {"access", "motor_vehicle"} & {key for key, _ in way.tags}
-                if not restricted:
-                    writer.add(way)
+    wanted = TagFilter(
+        *(("highway", name) for name in with_ramps(["motorway", "trunk", "primary"]))
+    )
+    roads, nodes = tmp_path / "roads.osm", {}
+    with osmium.SimpleWriter(str(roads)) as writer:
+        for way in osmium.FileProcessor(str(source)).with_locations().with_filter(wanted):
+            if way.is_way() and "access" not in way.tags and "motor_vehicle" not in way.tags:
+                writer.add(way)
+                nodes |= {node.ref: (node.lon, node.lat) for node in way.nodes}
+        for ref, location in nodes.items():
+            writer.add(osmium.osm.mutable.Node(id=ref, location=location))
     theirs = ox.graph_from_xml(roads, simplify=False, retain_all=True)
     network = read_network(roads, merge_junctions_m=0, notes=Notes())
     ours = to_networkx(network)

@@ -66,41 +66,40 @@ class Structures:
         guessed = used & self.is_guess
         if guessed.any():
             notes.warn(
-                f"{assets.naming(guessed)} have no material, design or Hazus class, so they are "
-                f"taken as HWB{self.hwb[guessed][0]}. Give `hwb`, or choose `unknown_class` in "
+                f"There is no material or design for {assets.naming(guessed)}, so the Hazus class "
+                f"is taken as HWB{self.hwb[guessed][0]}. Give `hwb`, or choose `unknown_class` in "
                 "[damage]; HWB28 is among the strongest classes."
             )
         computed = used & ~self.is_guess & ~self.is_given
-        gaps = {
-            "no year built and count as not designed for earthquakes": np.isnan(
-                assets.positive("year_built")
-            ),
-            "no state and count as outside California": (
-                cell_texts(assets.table, "state") == ""
-            ).to_numpy(),
-            "no longest span and count as under 150 m": np.isnan(assets.positive("max_span_m")),
-            "no length and count as over 20 m long": np.isnan(self.length_m),
-        }
-        for consequence, lacking in gaps.items():
-            if (computed & lacking).any():
-                notes.assume(f"{assets.naming(computed & lacking)} have {consequence}.")
+        no_state = (cell_texts(assets.table, "state") == "").to_numpy()
+        for what, default, lacking in (
+            ("year built", "no seismic design", np.isnan(assets.positive("year_built"))),
+            ("state", "a state other than California", no_state),
+            ("longest span", "under 150 m", np.isnan(assets.positive("max_span_m"))),
+            ("length", "over 20 m", np.isnan(self.length_m)),
+        ):
+            if (chosen := computed & lacking).any():
+                notes.assume(
+                    f"There is no {what} for {assets.naming(chosen)}, so the Hazus class assumes "
+                    f"{default}."
+                )
 
     def note_shapes(self, used: Bools, notes: Notes) -> None:
         """Say what had to be assumed of the spans and the skew of these bridges."""
         skew, name = self.coded_skew_deg, self.assets.naming
         if (chosen := used & np.isnan(self.spans)).any():
-            notes.assume(f"{name(chosen)} have no number of spans and gain no strength from it.")
+            notes.assume(f"There is no number of spans for {name(chosen)}, so the 3D factor is 1.")
         if (chosen := used & np.isnan(skew)).any():
-            notes.assume(f"{name(chosen)} have no skew and count as square.")
+            notes.assume(f"There is no skew for {name(chosen)}, so it is taken as square.")
         if (chosen := used & (skew > 90)).any():
-            notes.assume(f"{name(chosen)} have a skew that varies or is over 90, taken as 45.")
+            notes.assume(f"The skew of {name(chosen)} varies or is over 90, and is taken as 45.")
         if (chosen := used & (skew >= _EXTREME_SKEW_DEG) & (skew < 90)).any():
             notes.warn(
-                f"{name(chosen)} have a skew of 75 degrees or more, which takes half their "
+                f"The skew of {name(chosen)} is 75 degrees or more, which takes half the "
                 "strength or more. Check that it is measured from square."
             )
         if (chosen := used & (skew == 90)).any():
-            notes.warn(f"{name(chosen)} have an impossible skew of 90, taken to mean square.")
+            notes.warn(f"The impossible skew of 90 of {name(chosen)} is taken to mean square.")
 
 
 def hazus_class(bridges: pd.DataFrame, *, notes: Notes | None = None) -> pd.Series:

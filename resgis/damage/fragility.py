@@ -78,7 +78,7 @@ class Fragility:
             )
         if (bare := assets.is_road & (names == "")).any():
             raise InputError(
-                f"{assets.naming(bare)} have no curves: fill in their `fragility`, or give "
+                f"There are no curves for {assets.naming(bare)}: fill in `fragility`, or give "
                 "`road_fragility` in [damage]."
             )
         hazus_names = np.array([f"hwb{number}" for number in structures.hwb], dtype=object)
@@ -181,7 +181,7 @@ class Fragility:
         if len(assets) and (unused := sorted(set(offered) - used - shaking_columns)):
             notes.warn(f"No fragility curve responds to {listing(unused)}, so it does no damage.")
         if not exposed.all():
-            notes.warn(f"{assets.naming(~exposed)} have no curves for this hazard and stay intact.")
+            notes.warn(f"No curve lets this hazard damage {assets.naming(~exposed)}.")
         if len(used & shaking_columns) > 1:
             notes.assume("The measures of shaking scatter together, as one random field.")
         return self._note_hazus(intensities, notes)
@@ -202,8 +202,8 @@ class Fragility:
             )
             if (plain := displaced & (s.skew_deg > 0) & np.isnan(s.length_m * s.width_m)).any():
                 notes.assume(
-                    f"{s.assets.naming(plain)} lack a length or width, so the ground-failure "
-                    "factors that need these are 1."
+                    f"There is no length or no width for {s.assets.naming(plain)}, so the "
+                    "ground-failure factors that need these are 1."
                 )
         by_class = shaken | displaced
         s.note_shapes(by_class, notes)

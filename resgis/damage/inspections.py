@@ -51,6 +51,8 @@ def read_inspections(
             ignored.append(name)
         elif not np.isnan(state):
             states[position[name]] = state
+    if (states < 0).all():
+        notes.warn(f"{table.name} gives the damage of no bridge on the network.")
     if ignored:
         notes.warn(
             f"{table.name}: {len(ignored):,} inspected structures are unmatched or excluded, so "

@@ -40,8 +40,8 @@ def durations(
         table[general, first:] = given[general, None]
         if general.any():
             notes.assume(
-                f"{assets.naming(general)} have `{column}` but no damage, so that time holds for "
-                f"{'any damage' if first == 1 else 'any closure'}."
+                f"`{column}` is given without a damage for {assets.naming(general)}, so that time "
+                f"holds for {'any damage' if first == 1 else 'any closure'}."
             )
         if (unused := (given > 0) & (known_state >= 0) & (known_state < first)).any():
             notes.warn(
@@ -49,7 +49,7 @@ def durations(
                 "repair."
             )
         if (instant := specific & (given == 0)).any():
-            notes.warn(f"{assets.naming(instant)} are damaged, yet their `{column}` is 0.")
+            notes.warn(f"`{column}` is 0 for {assets.naming(instant)}, in spite of the damage.")
         blank = np.isnan(table)
         rows = np.flatnonzero(known_state >= 0)
         if (sampled and blank.any()) or blank[rows, known_state[rows]].any():
@@ -85,12 +85,12 @@ def replacement_costs(structures: Structures, cost_factor: float, notes: Notes) 
     )
     if (lacking := wanted & np.isnan(length)).any():
         notes.warn(
-            f"{assets.naming(lacking)} have no length, so their costs use the median of the "
+            f"There is no length for {assets.naming(lacking)}, so costs use the median of the "
             f"others, {usual_length:,.0f} m."
         )
     if (lacking := wanted & np.isnan(width)).any():
         notes.assume(
-            f"{assets.naming(lacking)} have no deck width, so their costs use {usual_width:.1f} m."
+            f"There is no deck width for {assets.naming(lacking)}; costs use {usual_width:.1f} m."
         )
     area = np.nan_to_num(length, nan=usual_length) * np.nan_to_num(width, nan=usual_width)
     return np.where(wanted, area * hazus.cost_usd_per_m2(structures.hwb) * cost_factor, given)
@@ -110,8 +110,8 @@ def retrofit_costs(
         in_dollars = derived & np.isnan(assets.numbers("replacement_cost"))
         if in_dollars.any() and not np.isnan(given).all():
             notes.warn(
-                f"{assets.naming(in_dollars)} have no `retrofit_cost`, so theirs is computed in "
-                "US dollars. Check that the given costs are in the same unit."
+                f"There is no `retrofit_cost` for {assets.naming(in_dollars)}, so it is computed "
+                "in US dollars. Check that the given costs are in the same unit."
             )
     return np.where(derived, share * replacement, given)
 
@@ -129,8 +129,8 @@ def repair_costs(fragility: Fragility, replacement: Floats, used: bool, notes: N
         )
     if used and unknown.any() and not unknown.all():
         notes.warn(
-            f"{structures.assets.naming(unknown)} have no `replacement_cost`, so the cost of their "
-            "repair is unknown."
+            f"There is no `replacement_cost` for {structures.assets.naming(unknown)}, so the cost "
+            "of repair is unknown."
         )
     ratios = np.where(np.isnan(ratios), hazus.damage_ratios(structures.spans), ratios)
     return np.where(ratios > 0, ratios * replacement[:, None], 0.0)

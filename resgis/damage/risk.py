@@ -37,8 +37,8 @@ def risk_under_hazard(
     is_given = ~np.isnan(given)
     if is_given.any():
         notes.assume(
-            f"{assets.naming(is_given)} keep their given reliability; their curves are shifted to "
-            "match it."
+            f"The fragility curves of {assets.naming(is_given)} are shifted to match the given "
+            "reliability."
         )
     computed = fragility.respond(intensities)
     before = computed.thresholds.with_reliability(np.nan_to_num(given), is_given)
@@ -57,8 +57,8 @@ def risk_as_given(assets: Assets, retrofit: RetrofitSection, notes: Notes) -> Ri
     unknown = np.isnan(given)
     if unknown.any() and not unknown.all():
         raise InputError(
-            f"{assets.naming(unknown)} have no reliability. Give one for every bridge, or add a "
-            "[hazard] to compute it from."
+            f"There is no reliability for {assets.naming(unknown)}. Give one for every bridge, or "
+            "add a [hazard] to compute it from."
         )
     if retrofit.strength_factor is not None:
         raise InputError(

@@ -1,14 +1,19 @@
 """Road links that a hazard can close, as it can a bridge."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
+from resgis.damage.curves import read_curves
+from resgis.errors import InputError
 from resgis.geo import great_circle_km
+from resgis.hazard.columns import cell_texts, find_column
 from resgis.hazard.event import Event
+from resgis.hazard.measures import PERIODS_S
 from resgis.hazard.points import Points
 from resgis.notes import Notes
 from resgis.study.earthquake import DamageSection
@@ -30,7 +35,9 @@ def vulnerable_roads(links: gpd.GeoDataFrame, options: DamageSection, notes: Not
     roads = roads.sort_values("id", ignore_index=True)
     lines = links.set_index("id").geometry.loc[roads["id"]]
     return roads.assign(
-        id=ID_PREFIX + roads["id"], links=[(link,) for link in roads["id"]], line=np.asarray(lines)
+        id=ID_PREFIX + roads["id"].astype(str),
+        links=[(link,) for link in roads["id"]],
+        line=np.asarray(lines),
     )
 
 
@@ -39,6 +46,8 @@ def _read_roads(options: DamageSection, known: set[str], notes: Notes) -> pd.Dat
     columns = _COLUMNS | dict.fromkeys((*_NUMBERS, "reliability"), ())
     table = read_table(options.roads, columns=columns, required=["id"], notes=notes)
     ids = list(table.ids("id"))
+    if not ids:
+        notes.warn(f"{table.name} lists no link, so no road is vulnerable.")
     for row, link in enumerate(ids):
         if link not in known:
             raise table.error(row, f"the network has no link '{link}'")
@@ -57,12 +66,32 @@ def midpoints(roads: pd.DataFrame) -> Points:
 
 
 def road_intensities(
-    events: Sequence[Event], roads: pd.DataFrame, notes: Notes
+    events: Sequence[Event], roads: pd.DataFrame, options: DamageSection, notes: Notes
 ) -> list[pd.DataFrame]:
-    """Shaking at the middle of each link, and the largest of any other measure along it."""
-    middle = midpoints(roads)
-    frames = [event.shaking(middle, notes) for event in events]
-    if not any(event.other_measures for event in events):
+    """Shaking at the middle of each link, and the largest of any other measure along it.
+
+    A map need not cover the roads unless their curves respond to it.
+    """
+    assert options.fragility is not None
+    names = cell_texts(roads, "fragility").replace("", options.road_fragility or "")
+    classes = set(names.str.strip().str.lower())
+    needed = {c.measure for c in read_curves(options.fragility, notes) if c.name in classes}
+    is_shaken = bool(needed & set(PERIODS_S))
+
+    # Links without soil data of their own take the study's other site conditions.
+    wanted = {event.keys.site_column for event in events}
+    blanks = {name: "" for name in wanted if name and not find_column(roads, name)}
+    middle = replace(midpoints(roads.assign(**blanks)), lenient=not is_shaken)
+    frames = []
+    for event in events:
+        try:
+            frames.append(event.shaking(middle, notes if is_shaken else Notes()))
+        except InputError:
+            if is_shaken:
+                raise
+            frames.append(roads[[]])
+    local = sorted(needed - set(PERIODS_S))
+    if not local:
         return frames
     notes.assume(
         "A road takes the largest displacement or other local intensity along it, read every "
@@ -70,7 +99,7 @@ def road_intensities(
     )
     along = _points_along(roads, [c.column for event in events for c in event.keys.columns])
     return [
-        frame.join(event.layers(along, event.other_measures, notes).groupby(level=0).max())
+        frame.join(event.layers(along, local, notes).groupby(level=0).max())
         for event, frame in zip(events, frames, strict=True)
     ]
 

@@ -1,5 +1,7 @@
 """Sets up one of the three models of how failures go together."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from resgis.arrays import Floats
@@ -61,7 +63,12 @@ def build_sampler(
             )
     elif within.any():
         range_km = jayaram_baker_range_km(period_s, clustered=options.vs30_clustered)
-        field = _field(assets, range_km / 3, notes)
+        # Assets that shaking cannot damage, such as roads in a flood, need no site of their own.
+        shaken = within.any(axis=0)
+        at = np.where(shaken, np.arange(len(assets)), np.argmax(shaken))
+        field = _field(replace(assets, lon=assets.lon[at], lat=assets.lat[at]), range_km / 3, notes)
+        if options.vs30_clustered and period_s >= 1:
+            notes.warn("`vs30_clustered` does not change the correlation of SA(1.0).")
         notes.assume(
             f"Within an earthquake, shaking is correlated over {range_km:g} km, after Jayaram and "
             "Baker (2009)."

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from resgis.arrays import Floats
+from resgis.arrays import Bools, Floats
 from resgis.errors import InputError
 from resgis.hazard.points import naming
 from resgis.notes import listing
+from resgis.tables.numerals import MISSING
 
 
 def find_column(table: pd.DataFrame, name: str) -> str | None:
@@ -36,6 +37,11 @@ def cell_texts(table: pd.DataFrame, name: str) -> pd.Series:
     return cells.where(cells.notna(), "").astype(str).str.strip()
 
 
+def is_blank(texts: pd.Series) -> Bools:
+    """Which cells of a column of values are empty, or say so in a word such as n/a."""
+    return np.asarray(texts.str.lower().isin(["", *MISSING]), dtype=bool)
+
+
 def cell_numbers(table: pd.DataFrame, name: str, noun: str, *, lenient: bool = False) -> Floats:
     """A column as numbers; NaN where blank, and everywhere if the column is absent."""
     found = find_column(table, name)
@@ -47,7 +53,7 @@ def cell_numbers(table: pd.DataFrame, name: str, noun: str, *, lenient: bool = F
     else:
         texts = cell_texts(table, name)
         numbers = pd.to_numeric(texts, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-        bad = ~np.isfinite(numbers) & (texts != "").to_numpy()
+        bad = ~np.isfinite(numbers) & ~is_blank(texts)
     if bad.any() and not lenient:
         raise InputError(
             f"'{name}' is not a number for {naming(table, bad, noun)}, such as "

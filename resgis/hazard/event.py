@@ -164,6 +164,9 @@ def warn_of_unused_keys(events: Sequence[ScenarioSection], notes: Notes) -> None
         )
     if not any(event.has_shaking_map for event in events) and (unused := given(_MAP_KEYS)):
         notes.warn(f"{unused} applies only to mapped shaking, and is not used.")
+    mapped = any(e.shakemap or e.mapped_measures or e.vs30_raster for e in events)
+    if not mapped and given(["outside"]):
+        notes.warn("`outside` applies only to maps and columns, and is not used.")
     if any(e.fault_trace is not None and (e.lat is not None or e.depth_km != 10) for e in events):
         notes.warn("Distances are measured from `fault_trace`; the hypocentre is not used.")
     if any(e.model == "BSSA14" and e.site_factors != "nehrp1997" for e in events):

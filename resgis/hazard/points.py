@@ -42,6 +42,8 @@ def naming(table: pd.DataFrame, chosen: Bools, noun: str) -> str:
     """Count the chosen rows and list their ids, for a message."""
     ids = table["id"] if "id" in table else table.index.to_series()
     names = sorted(set(ids[chosen].astype(str)))
+    if len(names) == ids.nunique() > 1:
+        return f"all {len(names):,} {noun} ({listing(names)})"
     return f"{len(names):,} of {ids.nunique():,} {noun} ({listing(names)})"
 
 
@@ -60,5 +62,5 @@ def locate(
     points = Points(lon, lat, pd.DataFrame(frame), noun, lenient)
     lost = ~((np.abs(lon) <= 360) & (np.abs(lat) <= 90))
     if lost.any():
-        raise InputError(f"{points.naming(lost)} have no position on the globe.")
+        raise InputError(f"There is no position on the globe for {points.naming(lost)}.")
     return points

@@ -117,7 +117,10 @@ def read_trace(trace: Trace, notes: Notes) -> Floats:
 
 
 def _only_line(path: Path, notes: Notes) -> shapely.Geometry:
-    shapes = read_table(path, columns={}, notes=notes).geometry().dropna()
+    table = read_table(path, columns={}, notes=notes)
+    shapes = table.geometry()
+    if shapes.isna().any():
+        raise table.error(int(shapes.isna().argmax()), "this part of the fault has no position")
     if len(shapes) > 1 and (shapes.geom_type == "Point").all():
         return shapely.LineString(shapely.get_coordinates(shapes))
     parts = shapely.get_parts(np.asarray(shapes))

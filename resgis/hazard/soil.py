@@ -9,7 +9,7 @@ import pandas as pd
 
 from resgis.arrays import Floats, Ints
 from resgis.errors import InputError
-from resgis.hazard.columns import cell_numbers, cell_texts, require_column
+from resgis.hazard.columns import cell_numbers, cell_texts, is_blank, require_column
 from resgis.hazard.points import Points
 from resgis.hazard.raster import open_raster
 from resgis.notes import Notes
@@ -93,7 +93,7 @@ class Soil:
             return np.full(len(points), uniform or CLASS_VS30_MPS["D"])
         if uniform and missing.any():
             ground = f"class {self.site_class}" if self.site_class else f"Vs30 {uniform:g} m/s"
-            notes.assume(f"{points.naming(missing)} have no soil data and take {ground}.")
+            notes.assume(f"For lack of soil data, {ground} holds at {points.naming(missing)}.")
             vs30[missing] = uniform
         elif missing.any() and not points.lenient:
             source = Path(self.vs30_raster).name if self.vs30_raster else f"'{self.site_column}'"
@@ -129,7 +129,7 @@ def _from_column(points: Points, name: str) -> Floats:
     by_class = pd.to_numeric(texts.map(CLASS_VS30_MPS)).to_numpy(dtype=float)
     by_number = cell_numbers(points.table, column, points.noun, lenient=True)
     vs30 = np.where(np.isnan(by_class), by_number, by_class)
-    bad = (texts != "").to_numpy() & ~((vs30 >= _LOWEST_VS30) & (vs30 <= _HIGHEST_VS30))
+    bad = ~is_blank(texts) & ~((vs30 >= _LOWEST_VS30) & (vs30 <= _HIGHEST_VS30))
     if bad.any() and not points.lenient:
         example = texts[bad].iloc[0]
         hint = " Class F needs a site study; E is the nearest class." if example == "F" else ""

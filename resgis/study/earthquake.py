@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from resgis.study.inventory import HWB_PATTERN
 from resgis.study.section import InputPath, Section
 
 MODEL_NAMES = ("AB95", "AB95-GSC", "PZT11", "BSSA14")
@@ -279,7 +280,7 @@ class DamageSection(Section):
     )
     unknown_class: Annotated[str, BeforeValidator(_upper)] = Field(
         "HWB28",
-        pattern=r"^HWB([1-9]|1[0-9]|2[0-8])$",
+        pattern=HWB_PATTERN,
         description="The Hazus class of an inventory's bridges that have no material or design.",
     )
     fragility: InputPath | None = Field(

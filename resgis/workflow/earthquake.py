@@ -14,12 +14,14 @@ from resgis.damage.fragility import Fragility
 from resgis.damage.model import DamageModel
 from resgis.damage.roads import midpoints, road_intensities, vulnerable_roads
 from resgis.errors import InputError
-from resgis.hazard.columns import find_column
+from resgis.hazard.columns import cell_texts, find_column
 from resgis.hazard.event import Event, describe, warn_of_unused_keys
 from resgis.hazard.grid import ShakingGrid, shaking_grid
+from resgis.hazard.measures import PERIODS_S
 from resgis.hazard.points import Points, locate
 from resgis.network.model import Network
 from resgis.notes import Notes, listing
+from resgis.study.earthquake import DamageSection
 from resgis.study.schema import Study
 
 
@@ -40,7 +42,7 @@ def study_damage(
         intensities = [
             _stacked(of_bridges, of_roads)
             for of_bridges, of_roads in zip(
-                intensities, road_intensities(events, roads, notes), strict=True
+                intensities, road_intensities(events, roads, study.damage, notes), strict=True
             )
         ]
     return build_damage_model(
@@ -98,14 +100,26 @@ def other_structures(study: Study, bridges: gpd.GeoDataFrame) -> pd.DataFrame:
             shares = np.array(_weights(events))
             intensities = [event.intensities(points, unheard) for event in events]
             table.loc[placed, "sa10_g"] = mean_intensity(intensities, shares, "sa10_g", len(placed))
-            structures = Structures.of(_as_assets(points), study.damage.unknown_class)
-            curves = read_curves(study.damage.fragility, unheard) if study.damage.fragility else []
-            response = Fragility.of(structures, curves, study.damage).respond(intensities)
-            computed = pd.Series(shares @ response.thresholds.reliability, index=placed)
-            table["reliability"] = table["reliability"].fillna(computed[~structures.is_guess])
+            computed = _reliabilities(study.damage, points, intensities)
+            table["reliability"] = table["reliability"].fillna(computed @ shares)
     except InputError:
         pass  # the columns filled so far stand
     return table
+
+
+def _reliabilities(
+    options: DamageSection, points: Points, intensities: list[pd.DataFrame]
+) -> pd.DataFrame:
+    """A column for each scenario, and a row for each structure whose curves are known."""
+    curves = read_curves(options.fragility, Notes()) if options.fragility else []
+    names = cell_texts(points.table, "fragility").str.lower()
+    known = names.isin(["", *(curve.name for curve in curves)]).to_numpy()
+    some = Points(points.lon[known], points.lat[known], points.table[known])
+    structures = Structures.of(_as_assets(some), options.unknown_class)
+    fragility = Fragility.of(structures, curves, options)
+    response = fragility.respond([frame[known] for frame in intensities])
+    guessed = structures.is_guess & fragility.uses_hazus(*PERIODS_S)
+    return pd.DataFrame(response.thresholds.reliability.T, index=some.table.index)[~guessed]
 
 
 def _events(study: Study, notes: Notes) -> list[Event]:

@@ -56,7 +56,7 @@ def test_a_flood_adds_to_shaking_or_stands_alone(tmp_path):
         tmp_path, rows, BRIDGES.assign(fragility=["low", ""]), HAZARD[["flood_m"]], notes
     )
     assert alone.reliability[0] == pytest.approx([0.5, 1])
-    assert "(b01) have no curves" in " ".join(notes.warnings)
+    assert "No curve lets this hazard damage 1 of 2 bridges (b01)" in " ".join(notes.warnings)
 
 
 @pytest.mark.parametrize(

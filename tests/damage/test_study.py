@@ -7,10 +7,12 @@ import pytest
 import rasterio
 import shapely
 from made_up_hazards import MEMPHIS, grid_xml, points, sloping, write_raster
+from scipy.special import ndtr
 
 from resgis.errors import InputError
 from resgis.hazard.models import Motion
 from resgis.hazard.scenario import scenario_shaking
+from resgis.hazard.soil import Soil
 from resgis.network.model import Network
 from resgis.notes import Notes
 from resgis.output.geotiff import write_shaking
@@ -123,6 +125,7 @@ def test_a_flood_closes_a_road_anywhere_along_it(tmp_path):
 
     model = damage_of(hazard=hazard, damage=damage)
     assert (model.ids[2:], model.links[2:]) == (("road:l0", "road:l1"), (("l0",), ("l1",)))
+    assert len(model.sampler.field.lon) == 2, "only what shaking can damage needs a site"
     assert model.table["kind"].tolist() == ["bridge", "bridge", "road", "road"]
     assert model.reliability[0] == pytest.approx(
         [*damage_of(hazard=MEMPHIS).reliability[0], 0.5, 1]
@@ -131,9 +134,30 @@ def test_a_flood_closes_a_road_anywhere_along_it(tmp_path):
     model = damage_of(BRIDGES[:0], hazard=hazard, damage=damage | {"roads": "roads.csv"})
     assert model.ids == ("road:l0",)
     assert (model.repair_days[0, 3], model.table["retrofit_cost"][0]) == (3, 1000)
+    (tmp_path / "roads.csv").write_text("id\n")
+    notes = Notes()
+    model = damage_of(notes=notes, hazard=hazard, damage=damage | {"roads": "roads.csv"})
+    assert model.ids == ("007", "b")
+    assert "roads.csv lists no link, so no road is vulnerable." in notes.warnings
     (tmp_path / "roads.csv").write_text("id\nl7\n")
     with pytest.raises(InputError, match="no link 'l7'"):
         damage_of(hazard=hazard, damage=damage | {"roads": "roads.csv"})
+
+
+def test_roads_need_only_the_measures_that_their_curves_use(tmp_path):
+    (tmp_path / "curves.csv").write_text(
+        "class,measure,units,damage,median,beta\nfill,sa10,g,extensive,0.5,0.6\n"
+    )
+    bridges = BRIDGES.assign(soil="E", settlement=0.0)
+    column = {"measure": "pgd", "column": "settlement", "units": "m"}
+    hazard = MEMPHIS | {"site_column": "soil", "site_class": "B", "columns": [column]}
+    damage = {"fragility": "curves.csv", "road_fragility": "fill"}
+    table = damage_of(bridges, hazard=hazard, damage=damage).table
+    middles = points([-90.1, -89.975], [35.15, 35.2])
+    rock = scenario_shaking(middles, **MEMPHIS, soil=Soil(site_class="B"), notes=Notes())["sa10_g"]
+    assert table["sa10_g"][2:].tolist() == pytest.approx(rock.tolist())
+    expected = ndtr(np.log(0.5 / rock) / np.hypot(0.6, 0.55))
+    assert table["reliability"][2:].tolist() == pytest.approx(expected.tolist())
 
 
 @pytest.mark.parametrize(("rule", "state"), [("sampled", -1), ("undamaged", 0), ("closed", 3)])
@@ -153,6 +177,20 @@ def test_bad_inspections(tmp_path, rows, cause):
     (tmp_path / "seen.csv").write_text(f"id,damage\n{rows}\n")
     with pytest.raises(InputError, match=cause):
         damage_of(damage={"observed": "seen.csv"})
+
+
+def test_an_empty_inspection_table_draws_a_warning(tmp_path):
+    (tmp_path / "seen.csv").write_text("id,damage\n")
+    notes = Notes()
+    damage_of(notes=notes, hazard=MEMPHIS, damage={"observed": "seen.csv"})
+    assert "seen.csv gives the damage of no bridge on the network." in notes.warnings
+
+
+def test_one_bad_structure_off_the_network_leaves_the_others_their_values():
+    bridges = BRIDGES.assign(fragility=["", "", "", "unheard-of"])
+    table = other_structures(study(hazard=MEMPHIS), bridges)
+    assert table["sa10_g"].notna().all()
+    assert table["reliability"].notna().tolist() == [True, False]
 
 
 def test_structures_off_the_network_get_what_can_be_had():

@@ -169,5 +169,5 @@ def test_points_may_be_in_any_crs_and_keep_their_index():
     )
     assert plain.index.tolist() == ["x", "y"]
     sites.loc["y", "geometry"] = None
-    with pytest.raises(InputError, match=r"\(b01\) have no position"):
+    with pytest.raises(InputError, match=r"no position on the globe for 1 of 2 points \(b01\)"):
         scenario_shaking(sites, **MEMPHIS)

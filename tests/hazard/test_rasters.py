@@ -148,7 +148,7 @@ def test_only_a_raster_on_rock_is_amplified(tmp_path):
 
 def test_soil_comes_from_the_column_then_the_raster_then_the_one_value(tmp_path):
     raster = write_raster(tmp_path / "vs30.tif", [[900, 900], [400, 0]], nodata=0)
-    sites = CENTRES.assign(Ground=["e", "250", None, ""])
+    sites = CENTRES.assign(Ground=["e", "250", None, "n/a"])
 
     def sa10(where, **soil):
         return scenario_shaking(where, **MEMPHIS, soil=Soil(**soil), notes=Notes())["sa10_g"]

@@ -49,6 +49,9 @@ def test_a_trace_from_a_projected_layer_or_a_table_of_points(tmp_path):
     (tmp_path / "fault.csv").write_text("lon,lat\n" + "".join(f"{x},{y}\n" for x, y in trace))
     for name in ("fault.gpkg", "fault.csv"):
         assert read_trace(tmp_path / name, Notes()) == pytest.approx(np.array(trace))
+    (tmp_path / "fault.csv").write_text("n,lon,lat\n1,-90.6,35.4\n2,,\n3,-89.9,36.1\n")
+    with pytest.raises(InputError, match="row 3"):
+        read_trace(tmp_path / "fault.csv", Notes())
 
 
 @pytest.mark.parametrize(

@@ -41,13 +41,16 @@ class Qgis:
 
     def run(self, *command, profile="default", **variables):
         settings = self.folder / "global.ini"
-        settings.write_text(GLOBAL_SETTINGS)
+        if not settings.exists():
+            settings.write_text(GLOBAL_SETTINGS)
+            (self.folder / "tmp").mkdir()
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "QT_"))}
         variables = {
             **inherited,
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder / profile),
             "QGIS_GLOBAL_SETTINGS_FILE": str(settings),
             "XDG_DATA_HOME": str(self.folder / "share"),
+            "TMPDIR": str(self.folder / "tmp"),
             "QT_QPA_PLATFORM": "xcb",
             "LC_ALL": "C.UTF-8",
             # QGIS finds its Python by PATH, where this environment's must not come first.

@@ -48,4 +48,4 @@ def test_a_colleague_without_the_plugin_sees_the_same_map(real_qgis, desktop_out
     assert found["layers"] == json.loads((real_qgis.folder / "to_share.json").read_text())
     assert all(str(sent) in source for source in found["sources"])
     assert found["shows_the_roads"]
-    assert found["table_alone"] == found["layers"]["Chance that a bridge is closed"]["legend"]
+    assert found["table_alone"] == found["layers"]["Chance of closure"]["legend"]

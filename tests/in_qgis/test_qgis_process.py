@@ -23,7 +23,7 @@ def test_it_runs_a_study_to_the_independently_known_answer(real_qgis, cases, tmp
     assert metrics["ripw"] == pytest.approx(expected["metrics"]["ripw"])
     with closing(sqlite3.connect(out / "results.gpkg")) as database:
         styles = {name for (name,) in database.execute("SELECT styleName FROM layer_styles")}
-    assert {"Retrofit plan", "Chance that a bridge is closed"} <= styles
+    assert {"Retrofit plan", "Chance of closure"} <= styles
     assert len(resgis.load_results(out).bridges)  # The library still reads the styled file.
 
 

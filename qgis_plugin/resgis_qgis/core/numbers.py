@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QLocale
 from .errors import PluginError
 
 _UNKNOWN = "unknown"
+_LONG = 100_000
 
 
 def parse_number(text: str, label: str) -> float:
@@ -66,6 +67,8 @@ def typed(value: Any) -> str:
         return "; ".join(
             ": ".join(map(typed, pair)) if isinstance(pair, list) else typed(pair) for pair in value
         )
+    if isinstance(value, (int, float)) and _LONG <= abs(value) < 1e15 and value == int(value):
+        return f"{int(value):,}".replace(",", " ")
     if isinstance(value, float):
         return repr(value).removesuffix(".0").replace(".", str(QLocale().decimalPoint()))
     return str(value)
@@ -76,6 +79,11 @@ def rounded(value: float | None) -> str:
     if value is None:
         return _UNKNOWN
     return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:.3g}"
+
+
+def roughly(value: float | None) -> str:
+    """Two significant digits, which is as much as a sampled estimate has."""
+    return rounded(None if value is None else float(f"{value:.2g}"))
 
 
 def compact(value: float | None) -> str:

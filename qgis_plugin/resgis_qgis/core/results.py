@@ -42,6 +42,10 @@ class Results:
     def title(self) -> str:
         return str(self.summary.get("title") or "resgis results")
 
+    def currency(self, kind: str) -> str:
+        """The sign of "repair" or "retrofit" costs, which the user's own costs do not have."""
+        return "$" if (self.summary.get("cost_unit") or {}).get(kind) else ""
+
     def has(self, table: str, *columns: str) -> bool:
         return table in self.columns and self.columns[table].issuperset(columns)
 

@@ -72,14 +72,11 @@ class MapLayer:
 
 # fmt: off
 LAYERS = (
-    MapLayer("hospitals", "Hospitals", None, "facilities", "id", styles.hospitals),
-    MapLayer("access", "Chance of losing hospital access", "access", "places", "p_cut_off",
-             styles.access),
-    MapLayer("risk", "Chance that a bridge is closed", "damage", "bridges", "reliability",
+    MapLayer("access", "Chance of losing access", "access", "places", "p_cut_off", styles.access),
+    MapLayer("risk", "Chance of closure", "damage", "bridges", "reliability", styles.damage_risk),
+    MapLayer("road_risk", "Chance of road closure", "damage", "roads_at_risk", "reliability",
              styles.damage_risk),
-    MapLayer("road_risk", "Chance that a road is closed", "damage", "roads_at_risk", "reliability",
-             styles.damage_risk),
-    MapLayer("event", "Damage in the planning event", "damage", "bridges", "damage",
+    MapLayer("event", "Planning event", "damage", "bridges", "damage",
              styles.event_damage, checked=False),
     MapLayer("retrofit", "Retrofit plan", "retrofit", "bridges", "retrofit", styles.retrofit),
     MapLayer("road_retrofit", "Roads to strengthen", "retrofit", "roads_at_risk", "retrofit",
@@ -89,12 +86,13 @@ LAYERS = (
              styles.emergency_repairs),
     MapLayer("reconnected", "Places reconnected after", "emergency", "places", "reconnected_hours",
              styles.reconnected),
-    MapLayer("schedule", "Repair schedule: done after", "recovery", "bridges", "repair_end_day",
+    MapLayer("schedule", "Repair done after", "recovery", "bridges", "repair_end_day",
              styles.repair_schedule),
     MapLayer("recovery", "Recovery over time", "recovery", "bridges", "repair_end_day",
              styles.recovery, checked=False),
     MapLayer("places", "Places", "pathways", "places", "id", styles.places),
     MapLayer("matches", "Matches to roads", "matches", "bridges", "status", styles.matches),
+    MapLayer("hospitals", "Hospitals", None, "facilities", "id", styles.hospitals),
     MapLayer("roads", "Roads", None, "links", "id", styles.roads),
     MapLayer("shaking", "Shaking, SA(1.0 s)", None, RASTER_TABLE, "", styles.shaking),
 )

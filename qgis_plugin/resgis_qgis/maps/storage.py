@@ -7,6 +7,7 @@ from qgis.core import (
     QgsProject,
     QgsRasterFileWriter,
     QgsRasterLayer,
+    QgsRasterNuller,
     QgsRasterPipe,
 )
 
@@ -50,9 +51,15 @@ def _store_shaking(results: Results) -> None:
     layer = QgsRasterLayer(str(results.shaking))
     pipe = QgsRasterPipe()
     pipe.set(layer.dataProvider().clone())
+    # A GeoPackage cannot mark missing cells with NaN.
+    missing = QgsRasterNuller()
+    missing.setOutputNoDataValue(1, -1)
+    pipe.insert(1, missing)
     writer = QgsRasterFileWriter(str(results.geopackage))
     writer.setOutputFormat("GPKG")
-    writer.setCreateOptions([f"RASTER_TABLE={RASTER_TABLE}", "APPEND_SUBDATASET=YES"])
+    writer.setCreateOptions(
+        [f"RASTER_TABLE={RASTER_TABLE}", "FIELD_NAME=median", "APPEND_SUBDATASET=YES"]
+    )
     context = layer.transformContext()
     writer.writeRaster(pipe, layer.width(), layer.height(), layer.extent(), layer.crs(), context)
 

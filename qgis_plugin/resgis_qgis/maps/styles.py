@@ -8,8 +8,10 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsColorRampShader,
+    QgsRasterDataProvider,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
@@ -67,6 +69,10 @@ def shaking(layer: Any, results: Results) -> None:
     painter.setClassificationMax(high)
     painter.setOpacity(0.6)
     layer.setRenderer(painter)
+    # Values are smoothed before they are classed, so that the contours are not jagged.
+    smooth = QgsRasterDataProvider.ResamplingMethod.Bilinear
+    layer.dataProvider().setZoomedInResamplingMethod(smooth)
+    layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
 
 
 def roads(layer: Any, results: Results) -> None:
@@ -78,11 +84,11 @@ def roads(layer: Any, results: Results) -> None:
 
 
 def hospitals(layer: Any, results: Results) -> None:
-    layer.setRenderer(renderer([("Hospital or other facility", "", symbols.hospital())]))
+    layer.setRenderer(QgsSingleSymbolRenderer(symbols.hospital()))
 
 
 def places(layer: Any, results: Results) -> None:
-    layer.setRenderer(renderer([("Place", "", marker(WHITE, 2.4, _PLACE))]))
+    layer.setRenderer(QgsSingleSymbolRenderer(marker(WHITE, 2.4, _PLACE)))
 
 
 def pathways(layer: Any, count: int) -> None:
@@ -222,6 +228,8 @@ def _by_time(
 
 
 def _range_labels(limits: Sequence[float], unit: str, highest: float) -> list[str]:
-    ends = [f"{limit:,g}" for limit in limits] + [rounded(highest)]
+    ends = [f"{limit:,g}" for limit in limits] or [rounded(highest)]
     spans = [f"Up to {ends[0]}", *(f"{low} to {high}" for low, high in zip(ends, ends[1:]))]
+    if limits:
+        spans.append(f"Over {ends[-1]}")
     return [unit.format(span) for span in spans]

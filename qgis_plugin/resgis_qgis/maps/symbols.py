@@ -55,8 +55,8 @@ def route_colour(number: int) -> str:
 
 
 def hospital() -> Any:
-    symbol = marker(INK, 3.8, "square", WHITE)
-    symbol.appendSymbolLayer(marker(WHITE, 2.7, "cross_fill", INK).takeSymbolLayer(0))
+    symbol = marker(INK, 3.4, "square", WHITE)
+    symbol.appendSymbolLayer(marker(WHITE, 2.4, "cross_fill", WHITE).takeSymbolLayer(0))
     return symbol
 
 

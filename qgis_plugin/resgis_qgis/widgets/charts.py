@@ -47,7 +47,7 @@ class Chart(QWidget):
         self.update()
 
     def frame(self) -> Any:
-        left, top = 3.2 * self._line, 1.5 * self._line
+        left, top = 3.2 * self._line, 1.4 * self._line
         width, height = self.width() - left - self._line, self.height() - top - 2.5 * self._line
         return QRectF(left, top, width, height)
 
@@ -59,7 +59,7 @@ class Chart(QWidget):
         )
 
     def y_ticks(self) -> list[tuple[float, str]]:
-        return _ticks(*self.y_range, 4)
+        return _ticks(*self.y_range, 6)
 
     def draw(self, painter: Any) -> None:
         raise NotImplementedError
@@ -141,7 +141,11 @@ class StepChart(Chart):
             shade.setAlpha(40)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(shade)
-            painter.drawPolygon(QPolygonF([self.at(x, y) for x, y in (*lower, *reversed(upper))]))
+            painter.drawPolygon(
+                QPolygonF(
+                    [self.at(min(x, self.x_range[1]), y) for x, y in (*lower, *reversed(upper))]
+                )
+            )
         for curve in reversed(self.curves):
             painter.setPen(_pen(curve))
             painter.drawPolyline(QPolygonF(self._steps(curve.points)))

@@ -62,7 +62,7 @@ class CorrectionsPage(Page):
             form(("Damage seen", self.damage)),
         )
         self.entries = QListWidget()
-        self.entries.setMaximumHeight(110)
+        self.entries.setMaximumHeight(80)
         self._list = group(
             "Corrections: press Run to apply them",
             self.entries,
@@ -79,11 +79,12 @@ class CorrectionsPage(Page):
         counts, network = results.summary["bridges"], results.summary["network"]
         doubtful = len(self._features("matches", DOUBTFUL))
         self.headline.setText(
-            f"{counts['matched']:,} of {counted(counts['read'], 'structure')} carry one of the "
-            f"{counted(network['links'], 'road link')}."
+            f"{counts['matched']:,} of {counted(counts['read'], 'structure')} lie on a road."
         )
         self.figures.set(
             {
+                "Road links": f"{network['links']:,}",
+                "Places and hospitals": f"{network['places']:,} and {network['facilities']:,}",
                 "Matched, but doubtful": f"{doubtful:,}",
                 "On no road of the network": f"{counts['unmatched']:,}",
                 "Excluded, such as culverts": f"{counts['excluded']:,}",

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+import copy
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QFileDialog,
+    QMenu,
+    QMessageBox,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..core import preferences, work
 from ..core.errors import PluginError, explained
@@ -39,6 +48,7 @@ class Dock(QgsDockWidget):
         self.setObjectName("resgisDock")
         self._iface = iface
         self.study_file: Path | None = None
+        self._stored_edits: Any = None
         self.jobs = Jobs(self)
         self.status = Status(self.jobs)
         self.form = StudyForm(iface.mapCanvas())
@@ -103,7 +113,7 @@ class Dock(QgsDockWidget):
         more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
         menu = QMenu(more)
         for text, action in (
-            ("New study", lambda: self._show_study({}, None)),
+            ("New study", self._new),
             ("Save the study as…", self._save_as),
             ("Open earlier results…", self._open_results),
             ("Settings…", self._edit_settings),
@@ -161,6 +171,19 @@ class Dock(QgsDockWidget):
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
+    def _may_discard(self) -> bool:
+        """Corrections take long to make, so ask before losing any that no file holds."""
+        if not any(self.form.edits.values()) or self.form.edits == self._stored_edits:
+            return True
+        answers = QMessageBox.StandardButton
+        question = "Discard the corrections that have been neither saved nor run?"
+        answer = QMessageBox.question(self, "resgis", question, answers.Discard | answers.Cancel)
+        return bool(answer == answers.Discard)
+
+    def _new(self) -> None:
+        if self._may_discard():
+            self._show_study({}, None)
+
     def _show_study(self, keys: Keys, file: Path | None) -> None:
         self.results.remove_layers()
         self.study_file = file
@@ -176,7 +199,7 @@ class Dock(QgsDockWidget):
         name, _ = QFileDialog.getOpenFileName(
             self, "Open a study", str(self._start_folder()), _STUDY_FILES
         )
-        if name:
+        if name and self._may_discard():
             task = work.open_study(preferences.current_environment(), Path(name))
             self.jobs.start("Opening", task, lambda keys: self._show_study(keys, Path(name)))
 
@@ -197,12 +220,12 @@ class Dock(QgsDockWidget):
             self._save_to(self.study_file)
 
     def _save_to(self, file: Path) -> None:
-        keys = self.form.study()
+        keys, edits = self.form.study(), copy.deepcopy(self.form.edits)
         temporary = [*temporary_folders(), preferences.results_folder(None)]
         temporary.append(preferences.results_folder(self.study_file))
 
         def saved(_nothing: None) -> None:
-            self.study_file = file
+            self.study_file, self._stored_edits = file, edits
             self._refresh()
             self.status.say(f"Saved {file.name}.")
 
@@ -211,6 +234,8 @@ class Dock(QgsDockWidget):
         )
 
     def _open_example(self) -> None:
+        if not self._may_discard():
+            return
         task = work.run_example(preferences.current_environment(), preferences.results_folder(None))
         self.jobs.start("Running the example", task, self._show_study_and_results)
 
@@ -219,7 +244,7 @@ class Dock(QgsDockWidget):
         name, _ = QFileDialog.getOpenFileName(
             self, "Open earlier results", str(start), f"Results ({SUMMARY})"
         )
-        if name:
+        if name and self._may_discard():
             task = work.open_results(preferences.current_environment(), Path(name).parent)
             self.jobs.start("Opening", task, self._show_study_and_results)
 
@@ -238,11 +263,17 @@ class Dock(QgsDockWidget):
     def _start_run(self, title: str, stages: list[str] | None, view: str) -> None:
         task = work.run_study(
             preferences.current_environment(),
-            self.form.runnable_study(),
+            self.form.runnable_study(only_check=stages is None),
             preferences.results_folder(self.study_file),
             stages,
         )
-        self.jobs.start(title, task, lambda results: self._show_results(results, view))
+        edits = copy.deepcopy(self.form.edits)
+
+        def ran(results: Results) -> None:
+            self._stored_edits = edits
+            self._show_results(results, view)
+
+        self.jobs.start(title, task, ran)
 
     def _show_results(self, results: Results, view: str = "") -> None:
         results = store_map(results)

@@ -8,11 +8,12 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
-from ..core.numbers import compact, counted, rounded
+from ..core.numbers import compact, counted, roughly, rounded
 from ..core.results import Results
 from ..maps.result_map import ResultMap
 from .charts import Curve, GanttChart, StepChart
 from .parts import embolden, text_label
+from .ranking import Ranking
 
 
 class Figures(QWidget):
@@ -76,57 +77,70 @@ class AccessPage(Page):
     view = "access"
     title = "Who loses access to a hospital"
 
+    def __init__(self, canvas: Any) -> None:
+        super().__init__()
+        self.ranking = Ranking(canvas, "Places most at risk", "Cut off")
+        self.add(self.ranking)
+
     def suits(self, results: Results) -> bool:
         return bool((results.summary.get("access") or {}).get("cut_off"))
 
     def present(self, results: Results, result_map: ResultMap) -> None:
         access = results.summary["access"]
         unit, cut_off = access["unit"], access["cut_off"]
+        expected, everyone = roughly(cut_off["mean"]), rounded(access["population"])
         self.headline.setText(
-            f"On average, {rounded(cut_off['mean'])} of {rounded(access['population'])} {unit} "
+            f"On average, about {expected} of {everyone} {unit} "
             "can no longer reach a hospital by road."
         )
         figures = {
-            f"{unit.capitalize()} cut off, median outcome": rounded(cut_off["p50"]),
-            "In the worst outcome of twenty": rounded(cut_off["p95"]),
+            f"{unit.capitalize()} cut off, median outcome": roughly(cut_off["p50"]),
+            "Exceeded in 1 outcome of 20": roughly(cut_off["p95"]),
             "Without access even before": rounded(access["cut_off_before"]["people"]),
-            "Minutes added for the others": rounded((access["added_minutes"] or {}).get("mean")),
+            "Minutes added for the others": roughly((access["added_minutes"] or {}).get("mean")),
         }
-        self.figures.set({**figures, **_pathway_figures(results.summary)})
+        self.figures.set(figures)
+        self.ranking.fill(result_map.layer("access"), "p_cut_off", "name")
 
 
 class DamagePage(Page):
     view = "damage"
     title = "Which bridges are at risk"
 
-    def __init__(self) -> None:
+    def __init__(self, canvas: Any) -> None:
         super().__init__()
+        self.ranking = Ranking(canvas, "Bridges most at risk", "Closed")
         self._source = text_label(muted=True)
-        self.add(self._source)
+        self.add(self.ranking, self._source)
 
     def suits(self, results: Results) -> bool:
         return bool(results.values("bridges", "reliability") or results.values("bridges", "damage"))
 
     def present(self, results: Results, result_map: ResultMap) -> None:
         summary, reliabilities = results.summary, results.values("bridges", "reliability")
+        bridges = counted(len(reliabilities), "bridge")
         closed = len(reliabilities) - sum(reliabilities)
         self.headline.setText(
-            f"On average, {rounded(closed)} of {counted(len(reliabilities), 'bridge')} are closed."
+            f"On average, about {roughly(closed)} of {bridges} are closed."
             if reliabilities
             else "The damage is as given for each bridge."
         )
         if not reliabilities:
             result_map.show_layer("event", True)
         figures = _pathway_figures(summary)
-        if summary.get("repair_cost"):
-            figures["Repair cost, on average"] = compact(summary["repair_cost"]["mean"])
-            figures["In the worst outcome of twenty"] = compact(summary["repair_cost"]["p95"])
+        if cost := summary.get("repair_cost"):
+            sign = results.currency("repair")
+            figures["Repair cost, on average"] = sign + compact(cost["mean"])
+            figures["Exceeded in 1 outcome of 20"] = sign + compact(cost["p95"])
         event = summary.get("planning_event") or {}
-        for state, count in event.get("counts", {}).items():
-            figures[f"Planning event: {'no' if state == 'none' else state} damage"] = f"{count:,}"
+        if counts := event.get("counts"):
+            damaged = sum(counts.values()) - counts["none"]
+            figures["Damaged in the planning event"] = f"{damaged:,}"
+            figures["Of those, closed"] = f"{counts['extensive'] + counts['complete']:,}"
         self.figures.set(figures)
+        self.ranking.fill(result_map.layer("risk"), "reliability", "carries", complement=True)
         sources = ((summary.get("hazard") or {}).get("description"), event.get("description"))
-        self._source.setText("\n\n".join(filter(None, sources)))
+        self._source.setText(" ".join(filter(None, sources)))
 
 
 class EmergencyPage(Page):

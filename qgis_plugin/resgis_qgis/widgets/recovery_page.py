@@ -34,7 +34,8 @@ class RecoveryPage(Page):
         self._map: ResultMap | None = None
         self._mode_before: Any = None
         self._opened_panel: Any = None
-        self.curve, self.gantt = StepChart("Days", 11), GanttChart("Days", 12)
+        self._widths: dict[Any, int] = {}
+        self.curve, self.gantt = StepChart("Days", 10), GanttChart("Days", 11)
         for chart in (self.curve, self.gantt):
             chart.setCursor(Qt.CursorShape.SizeHorCursor)
             chart.moved.connect(self._go_to)
@@ -70,7 +71,7 @@ class RecoveryPage(Page):
         curves.append(Curve("Intact", [(0.0, plan["intact"])], GREY, dashed=True))
         band = plan.get("band") or ()
         lower, upper = ([(at["day"], at[edge]) for at in band] for edge in ("p5", "p95"))
-        shaded = "; shaded: 9 outcomes in 10" if band else ""
+        shaded = "; band: 5 to 95%" if band else ""
         self.curve.y_title = f"Service ({plan['metric'].upper()}){shaded}"
         self.curve.plot(curves, end, (lower, upper))
         self.gantt.plot(jobs, end)
@@ -81,6 +82,9 @@ class RecoveryPage(Page):
     def leave(self) -> None:
         if self._opened_panel is not None:
             self._opened_panel.hide()
+            if self._widths:
+                panels, widths = list(self._widths), list(self._widths.values())
+                self._window.resizeDocks(panels, widths, Qt.Orientation.Horizontal)
             self._opened_panel = None
         if self._mode_before is not None:
             mode, self._mode_before = self._mode_before, None
@@ -100,6 +104,9 @@ class RecoveryPage(Page):
         panel = self._window.findChild(QDockWidget, "Temporal Controller")
         if panel is not None and panel.isHidden():
             self._opened_panel = panel
+            # The controller is wide, and squeezes the Layers panel for good.
+            layers = self._window.findChildren(QDockWidget, "Layers")
+            self._widths = {one: one.width() for one in layers if one.isVisible()}
             panel.show()
         QgsProject.instance().timeSettings().setTemporalRange(span)
         self._clock.setNavigationMode(_Mode.Animated)

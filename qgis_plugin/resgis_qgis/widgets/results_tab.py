@@ -24,15 +24,16 @@ from .study_form import StudyForm
 class ResultsTab(QWidget):
     def __init__(self, iface: Any, study: StudyForm) -> None:
         super().__init__()
-        self._iface = iface
+        self.setAutoFillBackground(True)
+        self._iface, canvas = iface, iface.mapCanvas()
         self.results: Results | None = None
         self.map: ResultMap | None = None
         self.recovery = RecoveryPage(iface)
-        self.pathways = PathwaysPage(iface.mapCanvas())
-        self.corrections = CorrectionsPage(iface.mapCanvas(), study)
+        self.pathways = PathwaysPage(canvas)
+        self.corrections = CorrectionsPage(canvas, study)
         pages = (
-            AccessPage(), DamagePage(), RetrofitPage(), EmergencyPage(), self.recovery,
-            self.pathways, self.corrections, NotesPage(),
+            AccessPage(canvas), DamagePage(canvas), RetrofitPage(), EmergencyPage(),
+            self.recovery, self.pathways, self.corrections, NotesPage(),
         )  # fmt: skip
         self.pages: dict[str, Page] = {one.view: one for one in pages}
         self.question = combo_box()

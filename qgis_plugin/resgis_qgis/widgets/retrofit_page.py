@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLineEdit, QSlider
 
 from ..core.errors import PluginError
-from ..core.numbers import compact, counted, parse_number, rounded, typed
+from ..core.numbers import compact, counted, parse_number, roughly, rounded, typed
 from ..core.results import Results
 from ..maps import styles
 from ..maps.result_map import ResultMap
@@ -28,9 +28,9 @@ class RetrofitPage(Page):
         super().__init__()
         self._plans: list[dict[str, Any]] = []
         self._retrofit: dict[str, Any] = {}
-        self._unit = ""
+        self._unit = self._sign = self._repair_sign = ""
         self._map: ResultMap | None = None
-        self.chart = StepChart("Cost", 15)
+        self.chart = StepChart("Cost", 13)
         self.chart.setCursor(Qt.CursorShape.SizeHorCursor)
         self.chart.moved.connect(self._choose_nearest)
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -51,6 +51,8 @@ class RetrofitPage(Page):
         self._retrofit, self._map = results.summary["retrofit"], result_map
         self._plans = self._retrofit["front"]
         self._unit = (results.summary.get("access") or {}).get("unit", "places")
+        self._sign, self._repair_sign = results.currency("retrofit"), results.currency("repair")
+        self.chart.x_title = "Cost (2021 US dollars)" if self._sign else "Cost"
         curves = [Curve("Best plan found", [(plan["cost"], plan["value"]) for plan in self._plans])]
         if not self._retrofit["exact"]:
             bounds = [(plan["cost"], plan["upper_bound"]) for plan in self._plans]
@@ -98,10 +100,10 @@ class RetrofitPage(Page):
         work = counted(len(plan["bridges"]), "retrofit")
         if plan.get("roads"):
             work += f" and {counted(len(plan['roads']), 'new road')}"
-        self.headline.setText(f"{work} for {compact(plan['cost'])}")
+        self.headline.setText(f"{work} for {self._sign}{compact(plan['cost'])}")
         metric = self._retrofit["metric"].upper()
         figures = {
-            "Cost": rounded(plan["cost"]),
+            "Cost": self._sign + rounded(plan["cost"]),
             f"{metric} rises from {first['value']:.3f} to": f"{plan['value']:.3f}",
         }
         if plan.get("fresh_value") is not None:
@@ -123,13 +125,14 @@ class RetrofitPage(Page):
                 styles.show_plan(layer, one_of(plan.get(key) or ()))
 
     def _benefits(self) -> dict[str, str]:
-        names = {
-            "cut_off": f"{self._unit.capitalize()} cut off, on average",
-            "repair_cost": "Repair cost, on average",
+        """On average, on the fresh samples."""
+        shown: dict[str, tuple[str, Callable[[float], str]]] = {
+            "cut_off": (f"{self._unit.capitalize()} cut off", roughly),
+            "repair_cost": ("Repair cost", lambda cost: self._repair_sign + compact(cost)),
         }
         benefit = self._retrofit.get("benefit") or {}
         return {
-            name: " → ".join(compact(benefit[key][when]["mean"]) for when in ("before", "after"))
-            for key, name in names.items()
+            name: " → ".join(written(benefit[key][when]["mean"]) for when in ("before", "after"))
+            for key, (name, written) in shown.items()
             if benefit.get(key)
         }

@@ -74,11 +74,11 @@ class StudyForm:
             keys.pop("hazard", None)
         return keys
 
-    def runnable_study(self) -> Keys:
+    def runnable_study(self, *, only_check: bool) -> Keys:
         keys = self.study()
         if not any(get_key(keys, f"network.{way}") for way in ("roads", "links", "place")):
             raise PluginError("Choose the roads first, in the Data tab.")
-        if self._hazard.current != "none" and not keys.get("hazard"):
+        if self._hazard.current != "none" and not keys.get("hazard") and not only_check:
             raise PluginError("Describe the earthquake in its tab, or set its source to None.")
         return keys
 

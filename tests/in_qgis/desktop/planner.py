@@ -61,11 +61,10 @@ class Planner:
         )
         for bar in self.window.findChildren(QToolBar):
             if bar.parent() is self.window:
-                bar.setVisible(bar.objectName() in ("mMapNavToolBar", "mPluginToolBar"))
+                bar.setVisible(bar.objectName() == "mPluginToolBar")
         self.window.findChild(QDockWidget, "Browser").hide()
-        self.window.removeToolBarBreak(self.iface.pluginToolBar())
         self.iface.newProject()
-        self.window.setGeometry(0, 0, 1360, 820)
+        self.window.setGeometry(0, 0, 1440, 840)
 
     @property
     def dock(self):
@@ -145,12 +144,17 @@ class Planner:
         box.activated.emit(box.currentIndex())
 
     def press_with_file(self, text, path):
-        """Press what opens a file dialog, and answer it."""
+        with self.answering(QMessageBox.StandardButton.Yes, path):  # Yes, replace it.
+            self.press(text)
+
+    @contextmanager
+    def answering(self, button, path=None):
+        """Answer any question with this button, and any file dialog with this path."""
 
         def answer():
             dialog = QApplication.activeModalWidget()
-            if isinstance(dialog, QMessageBox):  # It asks whether to replace the file.
-                dialog.button(QMessageBox.StandardButton.Yes).click()
+            if isinstance(dialog, QMessageBox):
+                (dialog.button(button) or dialog.buttons()[0]).click()
             elif isinstance(dialog, QFileDialog):
                 dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
                 QTimer.singleShot(0, dialog.accept)
@@ -159,7 +163,7 @@ class Planner:
         timer.timeout.connect(answer)
         timer.start(100)
         try:
-            self.press(text)
+            yield
         finally:
             timer.stop()
 
@@ -208,7 +212,8 @@ class Planner:
 
     def start_afresh(self):
         self.project.clear()
-        self.press("New study")
+        with self.answering(QMessageBox.StandardButton.Discard):
+            self.press("New study")
 
     def copy_example(self, name):
         return Path(shutil.copytree(self.example, self.work / name))

@@ -9,7 +9,7 @@ from qgis.core import NULL, QgsGeometry, QgsRasterLayer, QgsTemporalNavigationOb
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, qGray
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QDockWidget, QMessageBox
 
 Mode = QgsTemporalNavigationObject.NavigationMode
 ALWAYS = {"Hospitals", "Roads"}
@@ -27,7 +27,7 @@ def check_one_click_gives_a_finished_map(planner):
     assert len(set(steps)) > 4
     (group,) = planner.project.layerTreeRoot().children()
     assert group.name() == summary["title"]
-    assert planner.visible_layers() == {"Chance of losing hospital access", SHAKING, *ALWAYS}
+    assert planner.visible_layers() == {"Chance of losing access", SHAKING, *ALWAYS}
     roads = planner.layer("Roads")
     box = planner.canvas.mapSettings().layerExtentToOutputExtent(roads, roads.extent())
     assert planner.canvas.extent().contains(box)
@@ -36,6 +36,17 @@ def check_one_click_gives_a_finished_map(planner):
     planner.screenshot("access")
     shutil.copy(planner.dock.results.results.geopackage, planner.work / "to_share.gpkg")
     (planner.work / "to_share.json").write_text(json.dumps(appearance(group)))
+
+
+def check_the_worst_off_place_heads_the_list_and_is_found_on_the_map(planner):
+    ranking, layer = planner.ask("access").ranking, planner.layer("Chance of losing access")
+    worst = min(layer.getFeatures(), key=lambda place: (-place["p_cut_off"], place["id"]))
+    assert ranking.topLevelItem(0).text(0).startswith(worst["name"])
+    extent = planner.canvas.extent()
+    ranking.setCurrentItem(ranking.topLevelItem(0))
+    centre = planner.canvas.mapSettings().mapToLayerCoordinates(layer, planner.canvas.center())
+    assert centre.distance(worst.geometry().asPoint()) < 1e-6
+    planner.canvas.setExtent(extent)
 
 
 def check_the_example_fills_the_form(planner):
@@ -49,10 +60,10 @@ def check_the_example_fills_the_form(planner):
 
 def check_each_question_shows_its_own_layers(planner):
     expected = {
-        "damage": {"Chance that a bridge is closed", SHAKING},
+        "damage": {"Chance of closure", SHAKING},
         "retrofit": {"Retrofit plan"},
         "emergency": {"Emergency repairs", "Places reconnected after"},
-        "recovery": {"Repair schedule: done after"},
+        "recovery": {"Repair done after"},
         "matches": {"Matches to roads"},
     }
     for view, names in expected.items():
@@ -67,7 +78,7 @@ def check_every_layer_has_a_legend_and_hides_no_feature(planner):
     for name, look in appearance(planner.project.layerTreeRoot()).items():
         assert look["valid"], name
         assert all(label for label, _ in look["legend"]), name
-    for name in ("Chance that a bridge is closed", "Chance of losing hospital access", "Roads"):
+    for name in ("Chance of closure", "Chance of losing access", "Roads"):
         classes = drawn(planner.layer(name)).values()
         assert sorted(one for ids in classes for one in ids) == sorted(
             features(planner.layer(name))
@@ -76,7 +87,7 @@ def check_every_layer_has_a_legend_and_hides_no_feature(planner):
 
 def check_risk_classes_hold_what_their_labels_say(planner):
     limits = {"Up to 5%": 0.05, "5 to 20%": 0.2, "20 to 40%": 0.4, "40 to 60%": 0.6, "Over 60%": 1}
-    layer = planner.layer("Chance that a bridge is closed")
+    layer = planner.layer("Chance of closure")
     classes = drawn(layer)
     for bridge, feature in features(layer).items():
         label = next(label for label, top in limits.items() if 1 - feature["reliability"] <= top)
@@ -85,7 +96,7 @@ def check_risk_classes_hold_what_their_labels_say(planner):
 
 def check_ordered_classes_darken_so_that_hue_is_not_needed(planner):
     looks = appearance(planner.project.layerTreeRoot())
-    for name in ("Chance that a bridge is closed", "Repair schedule: done after", SHAKING):
+    for name in ("Chance of closure", "Repair done after", SHAKING):
         greys = [qGray(QColor(colour).rgb()) for _, colour in looks[name]["legend"]]
         assert len(greys) > 1
         assert all(darker < lighter - 10 for lighter, darker in pairwise(greys))
@@ -98,15 +109,6 @@ def check_the_stored_shaking_is_that_of_the_geotiff(planner):
     for feature in planner.layer("Hospitals").getFeatures():
         point = feature.geometry().asPoint()
         assert stored.dataProvider().sample(point, 1) == original.dataProvider().sample(point, 1)
-
-
-def check_the_emergency_layers_show_the_schedule(planner):
-    plan = planner.summary["emergency"]
-    crossings = drawn(planner.layer("Emergency repairs"))["Temporary crossing"]
-    assert crossings == {job["bridge"] for job in plan["schedule"]} != set()
-    places = drawn(planner.layer("Places reconnected after"))
-    del places["Keeps access"]
-    assert set().union(*places.values()) == set(plan["cut_off"])
 
 
 def check_moving_along_the_curve_lights_up_that_plan(planner):
@@ -202,9 +204,13 @@ def check_corrections_on_the_map_change_the_rerun(planner):
     planner.click_map(middle(bridges[moved]["links"]))
     assert page.entries.count() == 3
     planner.screenshot("corrections")
+    with planner.answering(QMessageBox.StandardButton.Cancel):
+        planner.press("New study")
+    assert page.isVisible()
 
     earlier = planner.dock.results.results.geopackage
     content, extent = earlier.read_bytes(), planner.canvas.extent()
+    planner.choose("damage.uninspected", "Are closed")
     planner.run()
     after = features(planner.layer("Matches to roads"))
     assert after[moved]["links"] == "2-3"
@@ -215,6 +221,17 @@ def check_corrections_on_the_map_change_the_rerun(planner):
     assert len(planner.project.layerTreeRoot().children()) == 1
     assert planner.canvas.extent() == extent
     assert planner.widget("question").currentData() == "matches"
+
+
+def check_the_emergency_layers_show_the_schedule(planner):
+    planner.ask("emergency")
+    planner.screenshot("emergency")
+    plan = planner.summary["emergency"]
+    crossings = drawn(planner.layer("Emergency repairs"))["Temporary crossing"]
+    assert crossings == {job["bridge"] for job in plan["schedule"]} != set()
+    places = drawn(planner.layer("Places reconnected after"))
+    del places["Keeps access"]
+    assert set().union(*places.values()) == set(plan["cut_off"])
 
 
 def check_corrections_are_saved_and_can_be_taken_back(planner):

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import tomllib
+from pathlib import Path
 
 from looks import drawn
 from qgis.core import (
@@ -146,7 +147,7 @@ def check_an_id_like_a_formula_is_corrected_but_never_becomes_one(planner):
 
 
 def check_a_saved_study_points_at_nothing_temporary(planner):
-    temporary = planner.work / QgsProcessingUtils.generateTempFilename("made.gpkg")
+    temporary = Path(QgsProcessingUtils.generateTempFilename("made.gpkg"))
     planner.project.addMapLayer(write_layer(planner, planner.layer("my roads"), temporary))
     planner.choose("network.roads", "my roads on disk")
     file = planner.work / "saved" / "study.toml"
@@ -203,7 +204,7 @@ def check_a_raster_layer_is_the_earthquake(planner):
     planner.run()
     assert planner.dock.results.results.folder.parent == planner.work / "named" / "results"
     source = planner.layer("my shaking").dataProvider()
-    for bridge in planner.layer("Chance that a bridge is closed").getFeatures():
+    for bridge in planner.layer("Chance of closure").getFeatures():
         value, _ = source.sample(bridge.geometry().asPoint(), 1)
         assert abs(bridge["sa10_g"] / value - 1) < 0.03
 

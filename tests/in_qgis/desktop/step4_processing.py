@@ -63,6 +63,10 @@ def check_every_algorithm_opens_its_dialog(planner):
         QTest.qWait(20)
         planner.screenshot(f"algorithm-{algorithm.name()}", dialog)
         assert algorithm.shortHelpString()
+        if algorithm.name() == "assess_damage":
+            # An untouched dialog must not make up an earthquake.
+            untouched = dialog.createProcessingParameters()
+            assert not any(untouched[name] is not None for name in ("MODEL", "MAGNITUDE", "UNITS"))
         dialog.close()
 
 
@@ -86,8 +90,15 @@ def check_retrofits_are_planned_within_the_budget(planner):
 
 
 def check_emergency_repairs_use_the_crews_given(planner):
-    summary = summary_of(from_layers(planner, "plan_emergency", CREWS=1))
-    assert len({job["crew"] for job in summary["emergency"]["schedule"]}) == 1
+    seen = planner.work / "seen.csv"
+    seen.write_text("id,damage\n196,none\n")
+    others_closed = {"BRIDGES": str(planner.example / "bridges.csv"), "UNINSPECTED": 2}
+    outputs = from_layers(
+        planner, "plan_emergency", CREWS=1, INSPECTIONS=str(seen), **others_closed
+    )
+    summary = summary_of(outputs)
+    crews = [job["crew"] for job in summary["emergency"]["schedule"]]
+    assert len(crews) > len(set(crews)) == 1
     assert not summary.get("retrofit")
 
 

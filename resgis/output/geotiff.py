@@ -1,8 +1,9 @@
-"""Writes the median shaking as a GeoTIFF."""
+"""Writes and reads the median shaking as a GeoTIFF."""
 
 import os
 from pathlib import Path
 
+from resgis.errors import InputError
 from resgis.geo import WGS84
 from resgis.hazard.grid import ShakingGrid
 
@@ -31,3 +32,13 @@ def write_shaking(grid: ShakingGrid, path: str | os.PathLike[str]) -> None:
             raster.set_band_description(1, "Median SA(1.0)")
             raster.set_band_unit(1, "g")
         Path(path).write_bytes(memory.read())
+
+
+def read_shaking(path: Path) -> ShakingGrid:
+    import rasterio
+
+    try:
+        with rasterio.open(path, driver="GTiff") as raster:
+            return ShakingGrid(raster.read(1), tuple(raster.bounds))
+    except rasterio.RasterioIOError as error:
+        raise InputError(f"{path}: cannot read the shaking ({error}).") from None

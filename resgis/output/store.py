@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from resgis.errors import InputError
-from resgis.hazard.grid import ShakingGrid
 from resgis.output.geopackage import read_layers, write_layers
-from resgis.output.geotiff import write_shaking
+from resgis.output.geotiff import read_shaking, write_shaking
 from resgis.output.publish import publishing
 from resgis.output.report import write_report
 from resgis.output.results import FORMAT_VERSION, LAYERS, REQUIRED_LAYERS, Results
@@ -51,7 +50,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         raise InputError(f"{folder / _GEOPACKAGE}: the layer '{missing[0]}' is missing.")
     has_shaking = _SHAKING in _optional_files(summary) and (folder / _SHAKING).is_file()
     return Results(
-        summary, **layers, shaking=_read_shaking(folder / _SHAKING) if has_shaking else None
+        summary, **layers, shaking=read_shaking(folder / _SHAKING) if has_shaking else None
     )
 
 
@@ -85,16 +84,6 @@ def _optional_files_in(folder: Path) -> list[str]:
         return _optional_files(_read_summary(folder))
     except InputError:
         return []
-
-
-def _read_shaking(path: Path) -> ShakingGrid:
-    import rasterio
-
-    try:
-        with rasterio.open(path, driver="GTiff") as raster:
-            return ShakingGrid(raster.read(1), tuple(raster.bounds))
-    except rasterio.RasterioIOError as error:
-        raise InputError(f"{path}: cannot read the shaking ({error}).") from None
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:

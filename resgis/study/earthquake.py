@@ -264,6 +264,13 @@ class DamageSection(Section):
     uninspected: Literal["sampled", "undamaged", "closed"] = Field(
         "sampled", description="What to assume for bridges that are not in that table."
     )
+    planning_percentile: float = Field(
+        50,
+        ge=0,
+        le=100,
+        description="Where damage is not given, Stages II and III plan for the sample at this "
+        "percentile of loss.",
+    )
     service_levels: tuple[Share, Share, Share, Share, Share] = Field(
         (1.0, 0.75, 0.5, 0.25, 0.0), description="Service level of damage states 0 to 4."
     )

@@ -111,11 +111,16 @@ def _planning_event(
     metric = pathways.polynomial(study.recovery.metric)
     values, _ = evaluate_samples([metric], candidates, levels, workers=workers)
     # Many samples tie where the pathways miss most bridges; the amount of damage then decides.
-    median = np.lexsort((-candidates.sum(axis=1), values[0]))[(len(candidates) - 1) // 2]
+    by_loss = np.lexsort((candidates.sum(axis=1), -values[0]))
+    percentile, name = study.damage.planning_percentile, study.recovery.metric.upper()
+    which = f"with the median loss of {name}"
+    if percentile != 50:
+        which = f"that loses more {name} than {percentile:g} % of them"
     note = (
         "The emergency and recovery plans are for one simulated earthquake: of "
-        f"{len(candidates):,}, the one with the median loss of {study.recovery.metric.upper()}."
+        f"{len(candidates):,}, the one {which}."
     )
     if len(unknown) < len(known):
         note += f" {len(known) - len(unknown):,} bridges have their damage from {table}."
-    return candidates[median], "median-loss sample", note
+    source = "median-loss sample" if percentile == 50 else "percentile sample"
+    return candidates[by_loss[round(percentile / 100 * (len(by_loss) - 1))]], source, note

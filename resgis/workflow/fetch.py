@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from resgis.errors import InputError
 from resgis.network.area import Area
 from resgis.network.read import read_network
 from resgis.notes import Notes, Progress, no_progress, notes_or_warnings
+from resgis.output.publish import publishing
 from resgis.study.roads import BUFFER_KM, NOMINATIM_URL, OVERPASS_URL
 from resgis.study.template import study_template
 
@@ -94,7 +94,10 @@ def fetch(
             bridges=_BRIDGES if _BRIDGES in files else None,
             facilities=_FACILITIES if _FACILITIES in files else None,
         )
-    _save(folder, roads, files)
+    with publishing(folder) as draft:
+        shutil.copyfile(roads, draft / _ROADS)
+        for name, text in files.items():
+            (draft / name).write_text(text, encoding="utf-8")
     return folder / _STUDY
 
 
@@ -112,16 +115,3 @@ def _outline(place: str, boundary: shapely.Geometry) -> dict[str, Any]:
     shape = shapely.geometry.mapping(boundary)
     feature = {"type": "Feature", "properties": {"name": place}, "geometry": shape}
     return {"type": "FeatureCollection", "features": [feature]}
-
-
-def _save(folder: Path, roads: Path, files: dict[str, str]) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".fetch-", dir=folder) as scratch:
-            shutil.copyfile(roads, Path(scratch) / _ROADS)
-            for name, text in files.items():
-                (Path(scratch) / name).write_text(text, encoding="utf-8")
-            for name in (_ROADS, *files):
-                (Path(scratch) / name).replace(folder / name)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot save the files there ({error.strerror}).") from None

@@ -25,9 +25,9 @@ _LABELS: Mapping[str, Sequence[tuple[str, int]]] = {
         ("mixed", 20), ("stayed", 14), ("suspension", 13), ("lift", 15), ("bascule", 16),
         ("swing", 17), ("truss.*deck|deck.*truss", 9), ("truss.*thr|thr.*truss", 10),
         ("arch.*deck|deck.*arch", 11), ("arch.*thr|thr.*arch", 12), ("orthotropic", 8),
-        ("frame", 7), ("box.*multi|multi.*box", 5), ("box.*(single|spread)|(single|spread).*box", 6),
-        ("box", -1), (r"\bt(ee)?[ -]beam", 4), ("floor ?beam", 3), ("stringer|multi-?beam|girder", 2),
-        ("slab", 1),
+        ("frame", 7), ("box.*multi|multi.*box", 5),
+        ("box.*(single|spread)|(single|spread).*box", 6), ("box", -1), (r"\bt(ee)?[ -]beam", 4),
+        ("floor ?beam", 3), ("stringer|multi-?beam|girder", 2), ("slab", 1),
     ),
     "service_on": (
         ("highway.*rail", 4), ("highway.*ped", 5), ("overpass|second", 6), ("third", 7),
@@ -50,7 +50,9 @@ _LABELS: Mapping[str, Sequence[tuple[str, int]]] = {
         ("none", 0), ("main", 1), ("alternate", 2), ("bypass", 3), ("spur", 4), ("business", 6),
         ("ramp", 7), ("frontage", 8),
     ),
-    "traffic_direction": (("not carried", 0), ("one.lane", 3), ("(1|one)\\W*way", 1), ("(2|two)\\W*way", 2)),
+    "traffic_direction": (
+        ("not carried", 0), ("one.lane", 3), (r"(1|one)\W*way", 1), (r"(2|two)\W*way", 2),
+    ),
 }  # fmt: skip
 _VALID: Mapping[str, Sequence[int]] = {
     "design": range(23),

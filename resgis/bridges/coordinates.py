@@ -34,8 +34,8 @@ def locate(table: Table, *, nbi: bool) -> tuple[Shapes, Bools]:
 def report_overflow(table: Table, ids: list[str], overflow: Bools) -> None:
     if overflow.any():
         table.notes.warn(
-            f"{table.name}: {overflow.sum():,} positions have 60 or more minutes or seconds, which are "
-            f"carried over: {listing(sorted(np.array(ids)[overflow]), 5)}."
+            f"{table.name}: {overflow.sum():,} positions have 60 or more minutes or seconds, "
+            f"which are carried over: {listing(sorted(np.array(ids)[overflow]), 5)}."
         )
 
 

@@ -12,9 +12,12 @@ import pandas as pd
 from resgis.arrays import Bools, Floats
 from resgis.bridges.ground import Ground
 from resgis.bridges.names import Road, describe, roads_crossed, route_aliases
-from resgis.network.classes import base_class
+from resgis.network.classes import DEFAULTS, RAMP_TRAFFIC_SHARE, base_class, is_ramp
 
-KINDS = ("nearness", "tag", "size", "name", "route", "under", "road_class", "direction", "overpass")
+KINDS = (
+    "nearness", "tag", "size", "name", "route", "under", "road_class", "traffic", "direction",
+    "overpass",
+)  # fmt: skip
 
 _SYSTEMS = {1: "I", 2: "US", 3: "S", 4: "S"}
 _RAMP = 7
@@ -30,6 +33,8 @@ _CLASS_POINTS = {
     "secondary": (-4.0, -2.5, 0.5, 1.0, 0.5, -3.0),
     "tertiary": (-4.5, -3.5, -1.0, 0.5, 1.0, -2.0),
     "minor": (-5.0, -4.0, -2.0, -1.0, 0.0, 1.0),
+    # TIGER has one class for all streets, from lanes to city arterials.
+    "street": (-5.0, -3.0, -0.5, 0.0, 0.0, 0.5),
     # A road of no stated class, in a network that marks its motorways and has no minor roads.
     "road": (-3.5, -1.5, 0.5, 0.5, 0.0, -2.5),
     "unknown": (0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
@@ -94,7 +99,7 @@ def _name_points(carried: Road, crossed: Road, road: Road) -> tuple[float, float
     return (
         3.0 if name else -1.5 * other_name,
         (1.5 if name else 3.0) if route else -1.5 * other_route,
-        (-1.5 if name or route else -4.0) * under,
+        (-1.5 if name or route else -5.5) * under,
     )
 
 
@@ -111,6 +116,7 @@ def with_scores(
     pairs = pairs.assign(nearness=nearness(pairs["distance"].to_numpy(), max_distance_m))
     pairs = _with_tags(pairs, own["length_m"].to_numpy(), ground, max_distance_m)
     pairs["road_class"] = _class_points(own, links, told.ramp[pairs["bridge"]], ground)
+    pairs["traffic"] = _traffic_points(own["adt"].to_numpy(), links["highway"], pairs)
     pairs["direction"] = _direction_points(pairs, own, links["oneway"].to_numpy(bool), told)
     under = own["service_under"].to_numpy()
     weight = np.select([np.isin(under, _OVER_ROAD), np.isin(under, _NOT_OVER_ROAD)], [1.5, 0], 0.7)
@@ -150,8 +156,9 @@ def _class_points(own: pd.DataFrame, links: pd.DataFrame, ramp: Bools, ground: G
     classes = set(ground.network.links["highway"])
     bases = {base_class(name) for name in classes}
     plain_roads = "road" if "motorway" in bases and "residential" not in bases else "unknown"
+    minor = _CLASS_POINTS["minor" if bases & {"secondary", "tertiary"} else "street"]
     rows = {
-        name: _CLASS_POINTS.get(plain_roads if base == "road" else base, _CLASS_POINTS["minor"])
+        name: _CLASS_POINTS.get(plain_roads if base == "road" else base, minor)
         for name in classes
         for base in [base_class(name)]
     }
@@ -166,6 +173,21 @@ def _class_points(own: pd.DataFrame, links: pd.DataFrame, ramp: Bools, ground: G
         return np.asarray(points)
     main = ~ramp & ((own["service_level"] == 1) | (own["carries"] != "")).to_numpy()
     return np.asarray(points + ramp * np.where(is_link, 1.5, -1.0) - 1.5 * (main & is_link))
+
+
+def _traffic_points(adt: Floats, highway: pd.Series, pairs: pd.DataFrame) -> Floats:
+    """Points against a link whose class suits the count less well than another's nearby does."""
+    usual = {
+        name: DEFAULTS[base_class(name)].adt * (RAMP_TRAFFIC_SHARE if is_ramp(name) else 1)
+        for name in set(highway)
+    }
+    ratio = np.where(adt > 0, adt, np.nan) / highway.map(usual).to_numpy(float)
+    misfit, fits = pd.Series(np.nan_to_num(np.log(ratio) ** 2)), pairs["size"] >= 1
+    # Some states give an overpass the count of the freeway beneath. So the points are few, and a
+    # span of the right length is compared only with other such spans.
+    best = misfit.groupby(pairs["bridge"]).transform("min")
+    best = best.mask(fits, misfit.where(fits).groupby(pairs["bridge"]).transform("min"))
+    return np.asarray(-np.minimum(0.6 * (misfit - best), 2.0))
 
 
 def _direction_points(

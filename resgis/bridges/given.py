@@ -55,6 +55,6 @@ def read_overrides(
                 raise table.error(at, f"bridge '{name}' is on unknown link '{link}'")
     if restored:
         notes.assume(
-            f"Ids in {table.name} that differ only by leading zeros mean {listing(sorted(restored))}."
+            f"Ids in {table.name} lack leading zeros, and mean {listing(sorted(restored))}."
         )
     return overrides

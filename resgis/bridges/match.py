@@ -162,7 +162,7 @@ def _given_links(
     columns = (inventory.frame[name].tolist() for name in ("id", "links", "status", "reason"))
     for at, (name, words, status, reason) in enumerate(zip(*columns, strict=True)):
         links = split_links(words, known)
-        if name in corrections and corrections[name]:
+        if corrections.get(name):
             given[at] = Match(corrections[name], _CORRECTED)
         elif name in corrections:
             excluded[at] = "excluded in the overrides"

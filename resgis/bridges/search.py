@@ -36,6 +36,7 @@ _AGAINST = {
     "name": "its name differs",
     "route": "its route number differs",
     "size": "its tagged length differs",
+    "traffic": "the traffic count suits another road better",
     "direction": "its direction does not fit",
 }
 
@@ -94,7 +95,8 @@ def _accepted(
     main: Any, deck: Deck, nearby: Sequence[Any], ids: list[str], max_distance_m: float
 ) -> Match:
     on_deck = sum(row.odds for row in nearby if row.link in deck.links)
-    confidence = round(on_deck / (1 + sum(row.odds for row in nearby)), 3)
+    rivals = [row for row in nearby if row.link not in (*deck.links, *deck.approaches)]
+    confidence = round(on_deck / (1 + on_deck + sum(row.odds for row in rivals)), 3)
     evidence = [words for kind, words in _FOR.items() if getattr(main, kind) >= 0.5]
     if main.span >= 0 and main.tag < 0.5:
         evidence.insert(0, _FOR["tag"])
@@ -102,12 +104,11 @@ def _accepted(
     if deck.both_ways:
         parts.append("carries both carriageways")
     doubts = _doubts(main)
-    rivals = [row for row in nearby if row.link not in deck.links]
     rival = max(rivals, key=lambda row: (row.odds, row.link), default=None)
     if confidence < REVIEW_BELOW and rival is not None and rival.odds > 1:
         doubts.append(f"link {ids[rival.link]} may be the one")
-    reason = ", ".join(parts) + (f"; but {', '.join(doubts)}" if doubts else "")
     review = confidence < REVIEW_BELOW or main.distance > max_distance_m or main.under <= -4
+    reason = ", ".join(parts) + (f"; but {', '.join(doubts)}" if review and doubts else "")
     links = tuple(ids[link] for link in deck.links)
     return Match(links, reason, round(main.distance, 1), confidence, review, tuple(deck.spans))
 

@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
+_WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
@@ -53,13 +54,11 @@ def _from_code_page(data: bytes, name: str, notes: Notes) -> str:
     lines = data.splitlines()
     foreign = [number for number, line in enumerate(lines) if not _is_utf8(line)]
     encoding = _guess(b"\n".join(lines[number] for number in foreign[:2000])[:100_000])
-    # Western files that were pasted together may be UTF-8 in part.
-    texts = [
-        line.decode("utf-8")
-        if encoding == "cp1252" and _is_utf8(line)
-        else line.decode(encoding, errors="replace")
-        for line in lines
-    ]
+    if encoding == "cp1252":
+        # Western files that were pasted together may be UTF-8 in part.
+        texts = [line.decode("utf-8", "surrogateescape").translate(_WESTERN) for line in lines]
+    else:
+        texts = [line.decode(encoding, errors="replace") for line in lines]
     word = re.search(r"\w{0,15}[^\x00-\x7f]\w{0,15}", texts[foreign[0]])
     notes.warn(
         f"{name} is not UTF-8 and was read as {encoding}, which gives '{word[0] if word else ''}' "
@@ -75,7 +74,9 @@ def _is_utf8(line: bytes) -> bool:
 def _guess(sample: bytes) -> str:
     # Accents come singly among plain letters; other scripts come in runs.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(runs) < 2 * len(runs) or max(runs, default=0) < 3:
+    in_runs = sum(runs) >= 2 * len(runs) and max(runs, default=0) >= 3
+    shift_jis = len(re.findall(rb"[\x81-\x84\x86-\x90\x98\x99]", sample)) > sum(runs) / 4
+    if not in_runs and not shift_jis:
         return "cp1252"
     import charset_normalizer
 

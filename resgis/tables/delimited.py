@@ -29,13 +29,14 @@ def read_delimited(text: str, name: str, is_known: Recognizer, notes: Notes) -> 
     else:
         separator = _find_separator(text[:_SAMPLE_CHARACTERS], is_known)
     limits.check_shape(name, cells=text.count(separator))
-    if _has_single_quotes(text[:_SAMPLE_CHARACTERS], separator):
+    if single_quotes := _has_single_quotes(text[:_SAMPLE_CHARACTERS], separator):
         rows = list(_single_quoted(text, separator))
     else:
         rows = list(_double_quoted(text, separator, name))
     if '="' in text:
         rows = [(number, [_without_formula(cell) for cell in cells]) for number, cells in rows]
-    return sheet_from_rows(name, rows, is_known, notes, separator)
+    whole_rows = single_quotes or separator == " "
+    return sheet_from_rows(name, rows, is_known, notes, separator, whole_rows=whole_rows)
 
 
 def _find_separator(sample: str, is_known: Recognizer) -> str:
@@ -129,7 +130,8 @@ def _closing_piece(pieces: list[str], first: int, quote: str) -> int:
     last, closed = first, len(pieces[first].strip()) > 1 and pieces[first].rstrip().endswith(quote)
     for at in range(first + 1, min(first + 25, len(pieces))):
         piece = pieces[at].strip()
-        if closed and len(piece) > 1 and piece[0] in "'\"":
+        opens = len(piece) > 1 and piece[0] in "'\""
+        if (closed and quote == '"') or (opens and quote == "'"):
             break
         if piece.endswith(quote):
             last, closed = at, True

@@ -12,6 +12,7 @@ from resgis.tables import limits
 
 _BLOCK_BYTES = 1 << 22
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_GEOMETRY = re.compile(rb'"geometry"\s{0,9}:\s{0,9}\{')
 _LINKED_CRS = re.compile(rb'"crs"\s{0,99}:\s{0,99}\{[^}]{0,999}"(?:href|url)"', re.IGNORECASE)
 
 
@@ -43,16 +44,16 @@ def check_xml(file: IO[bytes], name: str) -> None:
         raise InputError(f"{name}: its XML is damaged ({error}).") from None
 
 
-def check_json(path: Path, name: str) -> None:
-    """No deep nesting, and no coordinate system that would have to be downloaded."""
-    depth, quotes, tail = 0, 0, b""
+def check_json(path: Path, name: str) -> int:
+    """No deep nesting, and no CRS that would have to be downloaded. Counts the geometries."""
+    depth, quotes, tail, geometries = 0, 0, b"", 0
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
             if block.endswith(b"\\"):
                 block += file.readline(_BLOCK_BYTES)
             if _LINKED_CRS.search(tail + block):
                 raise InputError(f"{name}: its CRS is a web link. Save it with an EPSG code.")
-            tail = block[-1200:]
+            tail, geometries = block[-1200:], geometries + len(_GEOMETRY.findall(block))
             plain = block.replace(b"\\\\", b"").replace(b'\\"', b"")
             marks = np.frombuffer(plain.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
             if not len(marks):
@@ -63,3 +64,4 @@ def check_json(path: Path, name: str) -> None:
             if depths.max() > limits.MAX_NESTING:
                 raise limits.too_deep(name)
             depth, quotes = int(depths[-1]), int(seen[-1])
+    return geometries

@@ -14,9 +14,10 @@ _SPACED = re.compile("^([+-]?[0-9]{1,3})((?:[ '\u2019][0-9]{3})+)(?![0-9])")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
-    grouped = rf"[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+|[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
+    western = rf"[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+"
+    indian = rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
     plain = rf"(?:[0-9]+(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+-]?[0-9]+)?"
-    return re.compile(rf"[+-]?(?:{plain}|(?:{grouped})(?:[{decimal}][0-9]*)?)")
+    return re.compile(rf"[+-]?(?:{plain}|(?:{western}|{indian})(?:[{decimal}][0-9]*)?)")
 
 
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")

@@ -1,5 +1,6 @@
 """A table as its file has it, before any column is given a meaning."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,10 @@ from resgis.errors import InputError
 from resgis.notes import Notes, listing
 from resgis.tables import limits
 from resgis.tables.header import Recognizer, find_header
+from resgis.tables.numerals import readings
+
+_RULE = re.compile(r"[-=:]{3,}|```\w*")
+_TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|summe):?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +36,18 @@ Row = tuple[int, list[object]] | tuple[int, list[str]]
 
 
 def sheet_from_rows(
-    name: str, rows: Sequence[Row], is_known: Recognizer, notes: Notes, separator: str | None = None
+    name: str,
+    rows: Sequence[Row],
+    is_known: Recognizer,
+    notes: Notes,
+    separator: str | None = None,
+    *,
+    whole_rows: bool = False,
 ) -> Sheet:
-    """Skip the titles above the header, and comments and repeated headers below it."""
+    """Skip the titles above the header, and comments and repeated headers below it.
+
+    ``whole_rows`` is for forms in which a short row means that its cells have shifted.
+    """
     if not rows:
         raise InputError(f"{name}: the file is empty. It needs at least a header row.")
     at, _ = find_header([cells for _, cells in rows[:200]], is_known)
@@ -46,7 +60,7 @@ def sheet_from_rows(
         notes.warn(f"{name}: full rows above the header are not read: rows {listing(above)}.")
     numbers, body, short = [], [], []
     for number, cells in rows[at + 1 :]:
-        if cells == header or (width > 1 and _is_comment(cells)):
+        if cells == header or _is_rule(cells) or (width > 1 and _is_comment(cells)):
             continue
         if len(cells) > width and separator and any(cell != "" for cell in cells[width:]):
             raise InputError(
@@ -54,8 +68,10 @@ def sheet_from_rows(
                 f"Put quotes around a value that contains {separator!r}."
             )
         if separator and len(cells) < width and any(header[len(cells) :]):
-            if separator == " ":
-                raise InputError(f"{name}, row {number}: it lacks cells. Separate them by commas.")
+            if whole_rows:
+                raise InputError(
+                    f"{name}, row {number}: it has {len(cells)} cells and the header has {width}."
+                )
             short.append(number)
         numbers.append(number)
         body.append(cells if len(cells) == width else [*cells, *[""] * width][:width])
@@ -64,6 +80,9 @@ def sheet_from_rows(
             f"{name}: {len(short):,} rows are shorter than the header, and their last cells count "
             f"as blank: rows {listing(short)}."
         )
+    if len(body) > 1 and _is_total(body):
+        notes.assume(f"Row {numbers[-1]} of {name} is a total of the others, and is not read.")
+        del numbers[-1], body[-1]
     grid = np.array(body, dtype=object).reshape(len(body), width)
     kept = [i for i in range(width) if header[i] != "" or (grid[:, i] != "").any()]
     if separator and (unnamed := [i + 1 for i in kept if i and header[i] == ""]):
@@ -71,6 +90,23 @@ def sheet_from_rows(
     headers = [" ".join(str(header[i]).split()) or f"column {i + 1}" for i in kept]
     frame = pd.DataFrame(grid[:, kept], dtype=object)
     return Sheet(name, headers, frame, np.array(numbers, dtype=np.int64), separator=separator)
+
+
+def _is_rule(cells: Sequence[object]) -> bool:
+    """A line of dashes under the header, or the fence around a pasted table."""
+    return all(isinstance(cell, str) and (not cell or _RULE.fullmatch(cell)) for cell in cells)
+
+
+def _is_total(body: Sequence[Sequence[object]]) -> bool:
+    """Whether the last row says that it is a total, and holds the sum of a column."""
+    if not any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in body[-1]):
+        return False
+    for column, cell in enumerate(body[-1]):
+        if (total := readings(str(cell))).is_number:
+            sums = np.nansum([readings(str(row[column])) for row in body[:-1]], axis=0)
+            if (np.isclose(sums, total, rtol=1e-3) & (sums != 0)).any():
+                return True
+    return False
 
 
 def _is_comment(cells: Sequence[object]) -> bool:

@@ -111,9 +111,8 @@ class Opener:
 
     def _json(self, path: Path, name: str, wide: str | None) -> Sheet:
         if wide is None:
-            check_json(path, name)
             try:
-                return self._layer(path, name)
+                return self._features(path, name)
             except InputError:
                 if path.stat().st_size > limits.MAX_TEXT_BYTES or _is_utf8(path):
                     raise
@@ -121,8 +120,18 @@ class Opener:
         with tempfile.TemporaryDirectory(prefix="resgis-", ignore_cleanup_errors=True) as folder:
             copy = Path(folder) / path.name
             copy.write_text(decode(path.read_bytes(), name, self.notes), encoding="utf-8")
-            check_json(copy, name)
-            return self._layer(copy, name)
+            return self._features(copy, name)
+
+    def _features(self, path: Path, name: str) -> Sheet:
+        written = check_json(path, name)
+        sheet = self._layer(path, name)
+        # GDAL passes over a malformed feature without a word.
+        if len(sheet.rows) < written:
+            self.notes.warn(
+                f"{name}: it holds {written:,} geometries, but only {len(sheet.rows):,} features "
+                'could be read. Each needs "type": "Feature".'
+            )
+        return sheet
 
     def _xml(self, path: Path, name: str, start: str) -> Sheet:
         if _HTML.search(start[:500]) and "<kml" not in start:

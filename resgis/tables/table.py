@@ -37,10 +37,14 @@ _LABELS = re.compile(r".*(id|ids|link|links|node|nodes|name|ref|route|number)|fr
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d+")
 
 
+def _tidy(text: str) -> str:
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+
+
 def as_text(cell: object) -> str:
     """A cell as trimmed text. A whole number has no decimals, however it was stored."""
     if isinstance(cell, str):
-        return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).strip()
+        return cell.strip() if cell.isascii() else _tidy(cell)
     if cell is None or cell is pd.NA or cell is pd.NaT:
         return ""
     if isinstance(cell, float | np.floating):
@@ -89,7 +93,9 @@ class Table:
         """Trimmed text: empty where blank, and everywhere if the column is absent."""
         if not self.has(column):
             return [""] * len(self)
-        return [as_text(cell) for cell in self.frame[column].tolist()]
+        texts = map(as_text, self.frame[column].tolist())
+        # Programs write 12.0 for an id or a code once its column has a blank.
+        return [t[:-2] if t.endswith(".0") and t[:-2].isdigit() else t for t in texts]
 
     def ids(self, column: str) -> list[str]:
         """Text that is never blank and never repeats."""
@@ -99,7 +105,7 @@ class Table:
         advice = "A spreadsheet has rounded it: import the column as text"
         first: dict[str, int] = {}
         for at, name in enumerate(ids):
-            if not name:
+            if name in ("", "-"):
                 raise self.error(at, f"'{column}' is blank")
             if first.setdefault(name, at) != at:
                 cause = f"duplicate {column} '{name}', already in row {self.rows[first[name]]}"

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -103,8 +104,6 @@ def _value(cell: Any) -> object:
 
 def _with_merges_filled(rows: _Rows, xml: bytes) -> _Rows:
     """A cell that is merged down several rows holds for each of them."""
-    from bisect import bisect_left, bisect_right
-
     from openpyxl.utils import column_index_from_string
 
     numbers, budget = [number for number, _ in rows], limits.MAX_CELLS // 10

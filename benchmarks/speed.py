@@ -58,7 +58,7 @@ def search(scratch: Path) -> None:
         same = np.equal(counts, expected).sum()
         row(
             f"The search alone by {name}",
-            f"{theirs:,.0f} s, {theirs / ours:,.0f} times as long; {same} of {SAMPLED_PAIRS} counts agree",
+            f"{theirs:,.0f} s, {theirs / ours:,.0f} times as long ({same} counts agree)",
         )
 
 

@@ -67,9 +67,9 @@ class Pathways:
 
     def origin_shares(self, metric: str) -> Floats:
         """Each origin's share in the network's metric."""
-        shares = np.ones(len(self.system.origins))
+        shares: Floats = np.ones(len(self.system.origins))
         if metric == "eipw":
-            shares = ~self._is_facility * float(self._is_facility.any())
+            shares = (~self._is_facility & self._is_facility.any()).astype(float)
         elif metric == "wipw":
             shares = self._closeness
         return np.asarray(shares / (shares.sum() or 1))

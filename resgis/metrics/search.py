@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resgis.arrays import Bools, Ints, kernel
+from resgis.arrays import Bools, Int, Ints, kernel
 from resgis.metrics.shortest import (
     NODE_BITS,
     NODE_MASK,
@@ -100,7 +100,8 @@ def _routes_to(
                         best = tree
             if best < 0:
                 break
-            end, here = start[found], origin
+            end = start[found]
+            here: Int = origin
             while here != target and not blocked[onward[best, here]]:
                 links[end] = onward[best, here]
                 here ^= ends[links[end]]
@@ -149,9 +150,9 @@ def _a_star(
     incoming: Graph,
     blocked: Bools,
     estimate: Ints,
-    origin: int,
-    target: int,
-    stamp: int,
+    origin: Int,
+    target: Int,
+    stamp: Int,
     work: Ints,
     heap: Ints,
 ) -> bool:
@@ -162,7 +163,8 @@ def _a_star(
     cost[origin], seen[origin] = 0, stamp
     flooded[target], flood[0] = stamp, target
     flood_next, flood_end, flooding = 0, 1, True
-    size, entry = np.int64(0), (estimate[origin] << NODE_BITS) | origin
+    size: Int = np.int64(0)
+    entry = (estimate[origin] << NODE_BITS) | origin
     steps = 0
     while True:
         here = entry & NODE_MASK

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from resgis.arrays import Bools, Floats, Ints, kernel
+from resgis.arrays import Bools, Floats, Int, Ints, kernel
 from resgis.errors import InputError
 from resgis.metrics.system import Arcs
 
@@ -60,7 +60,7 @@ def trees_to(incoming: Graph, targets: Ints, blocked: Bools) -> tuple[Floats, In
 
 
 @kernel
-def push(heap: Ints, size: int, entry: int) -> int:
+def push(heap: Ints, size: Int, entry: Int) -> Int:
     """Add an entry to a binary heap and return its new size."""
     child = np.uint64(size)
     while child:
@@ -74,7 +74,7 @@ def push(heap: Ints, size: int, entry: int) -> int:
 
 
 @kernel
-def drop_least(heap: Ints, size: int) -> int:
+def drop_least(heap: Ints, size: Int) -> Int:
     """Remove ``heap[0]`` and return the heap's new size."""
     last = np.uint64(size - 1)
     # The hole sinks to the bottom without a guess for the processor to miss; the entry then rises.
@@ -100,7 +100,7 @@ def grow_tree(
     start, node, link, units = incoming
     for v in range(len(cost)):
         cost[v], onward[v] = UNREACHED, -1
-    size = np.int64(0)
+    size: Int = np.int64(0)
     for target in targets:
         cost[target] = 0
         size = push(heap, size, np.int64(target))

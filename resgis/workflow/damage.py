@@ -51,7 +51,7 @@ def cost_units(assessment: Assessment, bridges: pd.DataFrame) -> dict[str, str |
 def repair_costs(assessment: Assessment, states: Ints) -> Floats | None:
     """The direct cost of each sample, or None if no bridge's cost is known."""
     study, damage = assessment.study, assessment.damage
-    unknown = np.isnan(damage.repair_cost[:, 1:]).any(axis=1)
+    unknown = np.isnan(damage.repair_cost[:, 1:].sum(axis=1))
     if len(unknown) and unknown.all():
         return None
     if unknown.any():

@@ -37,7 +37,7 @@ def read_new_roads(path: Path, network: Network, notes: Notes) -> gpd.GeoDataFra
     for column in ("from", "to"):
         names = np.asarray(table.text(column))
         rows = network.node_rows(names)
-        for position in np.flatnonzero(rows < 0):
+        for position in np.flatnonzero(rows < 0).tolist():
             raise table.error(position, f"'{column}' is {names[position]!r}, which is not a node")
         ends.append(rows)
     tail, head = ends

@@ -76,7 +76,8 @@ def run(
         "emergency": partial(emergency_outcome, assessment),
         "recovery": partial(recovery_outcome, assessment),
     }
-    outcomes, summary, skipped = [], {}, {}
+    summary: dict[str, Any] = {}
+    outcomes, skipped = [], {}
     for name, step in steps.items():
         try:
             if name in STAGES and name not in wanted:

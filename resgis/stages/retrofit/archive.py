@@ -15,7 +15,7 @@ def undominated(costs: Floats, values: Floats) -> Ints:
     better = np.append(True, values[order][1:] > best[:-1] + ROUNDING * abs(best[-1]))
     order = order[better]
     same_cost_next = np.diff(costs[order]) <= ROUNDING * costs[order][1:]
-    return order[np.append(~same_cost_next, True)]
+    return np.asarray(order[np.append(~same_cost_next, True)])
 
 
 def within(costs: Floats, budget: Floats | float) -> Ints:

@@ -103,8 +103,8 @@ class RecoverySection(Section):
     generations: int | None = Field(
         None,
         ge=0,
-        description="Generations of NSGA-II. By default 20 times the effort, and none where there "
-        "is no trade-off between TRT and SRT to map.",
+        description="Generations of NSGA-II. By default up to 20 times the effort, and none where "
+        "there is no trade-off between TRT and SRT to map.",
     )
     time_limit_seconds: float | None = Field(None, gt=0, description=_TIME_LIMIT)
 

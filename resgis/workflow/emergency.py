@@ -18,7 +18,7 @@ from resgis.stages.emergency.plan import (
 from resgis.stages.emergency.samples import quick_plans, scattered_hours
 from resgis.workflow.assessment import CLOSED_FROM, Assessment
 from resgis.workflow.outcome import Outcome, Skipped
-from resgis.workflow.schedules import WorkTables
+from resgis.workflow.schedules import WorkTables, samples_to_plan
 
 
 def emergency_outcome(assessment: Assessment) -> Outcome:
@@ -67,8 +67,7 @@ def emergency_outcome(assessment: Assessment) -> Outcome:
         "supplied": None if own is None else _supplied(assessment, own, plan),
     }
     bridges = tables.columns(plan.schedule)
-    if assessment.event_samples is not None and section.samples:
-        states = assessment.event_samples[: section.samples]
+    if (states := samples_to_plan(assessment, "emergency")) is not None:
         bridges["emergency_share"] = _quick_plans(assessment, states)[1].mean(axis=0)
         notes.assume(
             f"emergency_share is the share of {len(states):,} damage samples in which a bridge "

@@ -17,7 +17,7 @@ from resgis.stages.scheduling.repairs import Repair
 from resgis.stages.scheduling.rules import bridge_traffic
 from resgis.workflow.assessment import Assessment
 from resgis.workflow.outcome import Outcome, Skipped
-from resgis.workflow.schedules import WorkTables
+from resgis.workflow.schedules import WorkTables, samples_to_plan
 
 _LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99)
 _DAYS_IN_BAND = 201
@@ -35,9 +35,9 @@ def recovery_outcome(assessment: Assessment) -> Outcome:
     tables = WorkTables(system.bridge_ids, days, event > 0, "repair", "day", notes)
     started = tables.started(section.progress_file, now)
     own = _own_schedule(assessment, tables, started)
-    if own is not None and horizon is None:
+    if own and horizon is None:
         problem = Problem.of(metric, service, days, section.crews, started, now)
-        horizon = problem.safe_horizon(max((job.end for job in own), default=0)) or None
+        horizon = problem.safe_horizon(max(job.end for job in own)) or None
         notes.assume(f"SRT looks {horizon or 0:,g} days ahead, at least twice any schedule's TRT.")
     _assume_crews(assessment)
     if "time_weight" not in section.model_fields_set:
@@ -75,8 +75,7 @@ def recovery_outcome(assessment: Assessment) -> Outcome:
         )
         summary["supplied"] = _scores(scored)
     bridges = tables.columns(plan.schedule)
-    if assessment.event_samples is not None and section.samples:
-        states = assessment.event_samples[: section.samples]
+    if (states := samples_to_plan(assessment, "recovery")) is not None:
         bridges["early_repair_share"] = _repairs(assessment).early_share(
             metric, assessment.service_levels, states, assessment.workers, assessment.progress
         )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from resgis.notes import Notes, listing
 from resgis.stages.scheduling.crews import CrewCounts, Crews
 from resgis.stages.scheduling.repairs import Fixed, Repair
 from resgis.stages.scheduling.ticks import LONGEST, from_ticks, to_ticks
-from resgis.tables.read import Table, read_table
+from resgis.tables.read import read_table
+from resgis.tables.table import Table
+from resgis.workflow.assessment import Assessment
 
 # A spreadsheet shows, and so saves, times to about two decimals.
 _SAME_LENGTH = 0.011
@@ -48,11 +50,11 @@ class WorkTables:
             return []
         table, bridges = self._read(path, required=["id", self.start])
         starts, ends, estimated = self._times(table, bridges)
-        for row in np.flatnonzero(starts > now):
+        for row in np.flatnonzero(starts > now).tolist():
             raise table.error(
                 row, f"the work starts at {starts[row]:g}, after the present time of {now:g}"
             )
-        for row in np.flatnonzero(estimated & (ends < now)):
+        for row in np.flatnonzero(estimated & (ends < now)).tolist():
             raise table.error(
                 row,
                 f"{self.end} is blank, and the work should have ended at {ends[row]:g}. Give the "
@@ -86,6 +88,10 @@ class WorkTables:
         elif table.has("priority"):
             ranks = table.numbers("priority", required=True)
             order = np.lexsort((bridges, ranks))
+            # A standing list may rank every bridge, whatever the earthquake does.
+            if spared := int((ahead & ~self.needs_work[bridges]).sum()):
+                self.notes.assume(f"{spared:,} bridges in {table.name} need no work and get none.")
+            ahead &= self.needs_work[bridges]
             durations = to_ticks(self._usual(table, bridges, ahead))
             left = Crews.of(crews).left_by(fixed.starts, fixed.ends, int(to_ticks(now)))
             done = left.ends(durations, order[ahead[order]])
@@ -112,31 +118,34 @@ class WorkTables:
         return dict(zip(names, values.T, strict=True))
 
     def _read(self, path: Path, required: list[str]) -> tuple[Table, Ints]:
-        plural = self.unit.rstrip("s") + "s", self.unit.rstrip("s")
+        units = self.unit.rstrip("s"), self.unit.rstrip("s") + "s"
         columns = {
             "id": ["bridge", "bridge_id"],
             "crew": [f"{self.prefix}_crew"],
             "priority": ["order", "rank"],
         }
         for name, word in ((self.start, "start"), (self.end, "end")):
-            columns[name] = [f"{self.prefix}_{name}", *(f"{word}_{unit}" for unit in plural), word]
+            columns[name] = [f"{self.prefix}_{name}", *(f"{word}_{unit}" for unit in units), word]
+        columns[self.end] += ["finish", *(f"finish_{unit}" for unit in units)]
         table = read_table(path, columns=columns, required=required, notes=self.notes)
         position = {id_: k for k, id_ in enumerate(self.ids)}
-        bridges = np.array([position.get(id_, -1) for id_ in table.ids("id")], dtype=np.int64)
-        for row in np.flatnonzero(bridges < 0):
-            id_ = list(table.ids("id"))[row]
-            raise table.error(row, f"{id_} is not among the bridges matched to the network")
+        named = table.ids("id")
+        bridges = np.array([position.get(id_, -1) for id_ in named], dtype=np.int64)
+        for row in np.flatnonzero(bridges < 0).tolist():
+            raise table.error(
+                row, f"'{named[row]}' is not among the bridges matched to the network"
+            )
+        return table, bridges
+
+    def _times(self, table: Table, bridges: Ints) -> tuple[Floats, Floats, Bools]:
         if len(spare := np.sort(bridges[~self.needs_work[bridges]])):
             self.notes.warn(
                 f"{table.name} has work on {len(spare):,} bridges that need none in the planning "
                 f"event, and it still takes a crew's time: {listing(self.ids[b] for b in spare)}."
             )
-        return table, bridges
-
-    def _times(self, table: Table, bridges: Ints) -> tuple[Floats, Floats, Bools]:
         starts = table.numbers(self.start, minimum=0, maximum=LONGEST, required=True)
         ends = table.numbers(self.end, minimum=0, maximum=LONGEST)
-        for row in np.flatnonzero(ends < starts):
+        for row in np.flatnonzero(ends < starts).tolist():
             raise table.error(row, f"the work ends at {ends[row]:g}, before it starts")
         blank = np.isnan(ends)
         usual = from_ticks(to_ticks(starts) + to_ticks(self._usual(table, bridges, blank)))
@@ -144,7 +153,7 @@ class WorkTables:
 
     def _usual(self, table: Table, bridges: Ints, wanted: Bools) -> Floats:
         known = self.needs_work[bridges] & np.isfinite(self.durations[bridges])
-        for row in np.flatnonzero(wanted & ~known):
+        for row in np.flatnonzero(wanted & ~known).tolist():
             raise table.error(
                 row,
                 f"the study has no work on {self.ids[bridges[row]]} and so no time for it: give "
@@ -154,11 +163,11 @@ class WorkTables:
 
     def _crews(self, table: Table, starts: Floats, ends: Floats) -> list[int | None]:
         crews = table.numbers("crew", minimum=1, maximum=LONGEST)
-        for row in np.flatnonzero(crews % 1 > 0):
+        for row in np.flatnonzero(crews % 1 > 0).tolist():
             raise table.error(row, f"crew {crews[row]:g} is not a whole number")
         order = np.lexsort((ends, starts, crews))
         clash = (np.diff(crews[order]) == 0) & (starts[order][1:] < ends[order][:-1] - _SAME_LENGTH)
-        for row in order[1:][clash]:
+        for row in order[1:][clash].tolist():
             raise table.error(
                 row, f"crew {crews[row]:g} is still at another job at {starts[row]:g}"
             )
@@ -180,3 +189,13 @@ class WorkTables:
                     f"In {table.name}, {odd.sum():,} jobs {what}, so its score does not compare "
                     f"with the plan's: {listing(self.ids[b] for b in np.sort(bridges[odd]))}."
                 )
+
+
+def samples_to_plan(assessment: Assessment, stage: Literal["emergency", "recovery"]) -> Ints | None:
+    """The damage samples that a stage plans one by one, if there are any."""
+    section = getattr(assessment.study, stage)
+    if assessment.event_samples is not None and section.samples:
+        return np.asarray(assessment.event_samples[: section.samples])
+    if section.samples and "samples" in section.model_fields_set:
+        assessment.notes.warn(f"[{stage}] samples has no effect, as no damage can be sampled.")
+    return None

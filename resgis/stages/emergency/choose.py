@@ -1,10 +1,15 @@
 """Sets of crossings that reconnect everyone and have none to spare."""
 
+from typing import Any
+
 import numpy as np
 
 from resgis.arrays import Bools, Floats, Ints, kernel
 from resgis.stages.emergency.islands import Islands, route
 from resgis.stages.scheduling.ticks import NEVER
+
+# A literal True would compile the search a second time.
+_ADD: Any = np.True_
 
 
 def grown(islands: Islands, costs: Ints, appeal: Floats | None = None) -> Bools:
@@ -51,7 +56,7 @@ def every_minimal_set(islands: Islands, n_bridges: int) -> list[Bools]:
     while count < (count := int(reached.sum())):
         for tail, head, mask in arcs:
             reached[tail] |= reached[head] & (sets & mask == mask)
-    enough = reached[islands.stranded].all(axis=0)
+    enough = np.asarray(reached[islands.stranded].all(axis=0))
     bits = 1 << np.arange(n_bridges)
     has = sets[:, np.newaxis] & bits > 0
     spare = (has & enough[sets[:, np.newaxis] ^ bits]).any(axis=1)
@@ -62,9 +67,8 @@ def every_minimal_set(islands: Islands, n_bridges: int) -> list[Bools]:
 def _grow(islands: Islands, costs: Ints, appeal: Floats, chosen: Bools) -> bool:
     size = len(islands.into) - 1
     cost, onward = np.empty(size, dtype=np.int64), np.empty(size, dtype=np.int64)
-    add = np.bool_(True)
     while True:
-        route(islands, costs, add, cost, onward)
+        route(islands, costs, _ADD, cost, onward)
         best, least = 0, np.inf
         for k, node in enumerate(islands.stranded):
             if cost[node] == NEVER:
@@ -87,11 +91,10 @@ def _grow(islands: Islands, costs: Ints, appeal: Floats, chosen: Bools) -> bool:
 def _trim(islands: Islands, costs: Ints, order: Ints) -> None:
     size = len(islands.into) - 1
     cost, onward = np.empty(size, dtype=np.int64), np.empty(size, dtype=np.int64)
-    add = np.bool_(False)
     for bridge in order:
         if costs[bridge] == 0:
             costs[bridge] = NEVER
-            route(islands, costs, add, cost, onward)
+            route(islands, costs, _ADD, cost, onward)
             for node in islands.stranded:
                 if cost[node] == NEVER:
                     costs[bridge] = 0

@@ -69,8 +69,8 @@ def sever(system: System, closed: Bools, hopeless: Bools, before: Bools) -> Seve
     useless = system.blocked_links(closed & hopeless)
     useless |= connected[system.tail] & connected[system.head]
     near = _reaches(system.outgoing, np.unique(places[waiting]), useless) & ever & ~connected
-    arcs = near[tail] & ever[head] & ~useless[link]
-    tail, head, link = tail[arcs], head[arcs], link[arcs]
+    useful = near[tail] & ever[head] & ~useless[link]
+    tail, head, link = tail[useful], head[useful], link[useful]
 
     node = _merged(near, tail[~blocked[link]], head[~blocked[link]])
     node_of_place = np.where(waiting, node[places], 0)

@@ -71,7 +71,10 @@ class _Planner:
 
     def plan_each(self, block: tuple[Floats, Bools]) -> tuple[Floats, Bools]:
         times, built = np.zeros(len(block[0])), np.zeros_like(block[1])
+        served = self.system.place_nodes[self.before[self.system.place_nodes]]
         for row, (hours, closed) in enumerate(zip(*block, strict=True)):
+            if reaches_facility(self.system, closed)[served].all():
+                continue
             severed = sever(self.system, closed, hours == np.inf, self.before)
             work = to_ticks(hours[severed.bridges], "The hours of closed bridges")
             problem = Problem(severed.islands, work, np.full(len(work), -1), self.crews)

@@ -117,7 +117,7 @@ def plan_recovery(
     effort
         Scales every budget of the search. At 0, only quick rules are tried.
     generations
-        Of NSGA-II. By default 20 times the effort, or none if there is no trade-off to map.
+        Of NSGA-II. By default up to 20 times the effort, or none if there is no trade-off to map.
     time_limit_seconds
         Stop searching after about this long. Results then depend on the machine.
 

@@ -63,7 +63,7 @@ def search(
             if generations is None:
                 # With one schedule best in both, and TRT at its bound, there is no trade to map.
                 settled = len(front.found) == 1 and front.found[0].span <= bound
-                generations = 0 if settled else effort.count(_GENERATIONS)
+                generations = 0 if settled else effort.count(min(len(order), _GENERATIONS))
             evolve(front, generations, effort)
         if effort.must_stop():
             break

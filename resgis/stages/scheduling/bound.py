@@ -49,8 +49,10 @@ def _crowded(jobs: Ints, crews: Crews) -> int:
 
 def _packed(jobs: Ints, crews: Crews, bound: int, step: int) -> int:
     """Shorten the jobs to two sizes, drop those shorter still, and pack that exactly."""
+    enough = int(crews.ends(jobs, np.arange(len(jobs))).max())
+    if enough <= bound:
+        return bound
     opens, closes = crews.stays(len(jobs))
-    enough = round_up(int(crews.ends(jobs, np.arange(len(jobs))).max()), step)
     sizes = np.unique(jobs)[::-1]
     # Least is lost by rounding down to the sizes that end a cluster.
     gaps = sizes - np.append(sizes[1:], 0)

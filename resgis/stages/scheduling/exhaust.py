@@ -54,7 +54,7 @@ def _every_order(
             order[job] = job
         else:
             ends[job] = jobs.fixed_ends[job - n]
-    size = np.int64(0)
+    size = n - n  # Not a literal, which would compile _keep twice.
     for _ in range(most_orders):
         place(times, counts, durations, order, ends)
         wrong = 1

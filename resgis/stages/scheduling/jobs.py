@@ -66,9 +66,10 @@ def chain(jobs: Jobs, finishing: Ints, left: Floats, gains: Floats) -> None:
         keep, through = jobs.keep[job], 0.0
         if keep < 1:
             for k in range(first[job], first[job + 1]):
-                term = np.uint32(terms[np.uint64(k)])
-                through += left[term]
-                left[term] *= keep
+                # Unsigned indexes spare the check for negative ones, in the hottest loop.
+                crossing = np.uint32(terms[np.uint64(k)])
+                through += left[crossing]
+                left[crossing] *= keep
         gains[job] = through * (1 - keep)
 
 

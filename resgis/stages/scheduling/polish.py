@@ -7,7 +7,7 @@ from resgis.stages.scheduling.jobs import Jobs, chain, skew, sort_by
 from resgis.stages.scheduling.lanes import Lanes, dice, lay_out, roll
 from resgis.stages.scheduling.ticks import NEVER, TICKS
 
-_FINE = 1 << 30
+_FINE = 1 << 24
 
 
 def polish(
@@ -108,9 +108,9 @@ def _change(durations: Ints, lanes: Lanes, state: Ints) -> None:
     order, of_job, n = lanes.order, lanes.of_job, len(lanes.order)
     here = roll(state, n)
     reach = 1 + roll(state, max((n - 1) >> roll(state, 3 + (n > 64) + 2 * (n > 256)), 1))
-    step = 1 if roll(state, np.int64(2)) else -1
+    step = 1 if roll(state, _FINE) % 2 else -1
     there = (here + n + step * reach) % n
-    job, kind = order[here], roll(state, np.int64(8))
+    job, kind = order[here], roll(state, _FINE) % 8
     if kind == 0:
         # Equally long jobs can change places without moving any other.
         for _ in range(min(n, 32)):

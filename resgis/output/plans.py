@@ -1,10 +1,11 @@
 """The plans as tables in the order of the work, for the report and the spreadsheets alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from resgis.output.results import Results
 
@@ -13,7 +14,7 @@ CLOSED_FROM = 3
 _NUMBERS = (
     "reliability", "damage", "retrofit_cost", "gain_if_retrofitted", "entry_budget",
     "chosen_share", "loss_if_closed", "people_cut_off_if_closed", "person_minutes_if_closed",
-    "emergency_share", "early_repair_share", "distance_m", "confidence",
+    "emergency_share", "early_repair_share", "confidence",
 )  # fmt: skip
 
 
@@ -34,14 +35,14 @@ def numbers(table: pd.DataFrame, column: str) -> Any:
 
 def structures(results: Results) -> pd.DataFrame:
     """Every bridge read and every road at risk, by id, with the same columns in any study."""
-    parts = [_described(results.bridges, "bridge", texts(results.bridges, "carries"))]
-    if (roads := results.roads_at_risk) is not None:
-        links = results.links
-        names = zip(texts(links, "name"), texts(links, "ref"), strict=True)
-        name_of = dict(zip(links["id"], (name or ref for name, ref in names), strict=True))
-        carried = [name_of.get(ids.split(" ")[0], "") for ids in texts(roads, "links")]
-        parts.append(_described(roads, "road", carried).assign(status="matched"))
-    return pd.concat(parts).set_index("id", drop=False).rename_axis(None)
+    links = results.links
+    names = zip(texts(links, "name"), texts(links, "ref"), strict=True)
+    name_of = dict(zip(texts(links, "id"), (name or ref for name, ref in names), strict=True))
+    table = _described(results.bridges, "bridge", name_of)
+    if results.roads_at_risk is None:
+        return table
+    roads = _described(results.roads_at_risk, "road", name_of)
+    return pd.concat([table, roads.assign(status="matched")])
 
 
 def modelled(results: Results) -> pd.DataFrame:
@@ -68,6 +69,12 @@ def labels(table: pd.DataFrame) -> list[str]:
     return [label(*row) for row in zip(*columns, strict=True)]
 
 
+def positions(table: pd.DataFrame) -> tuple[Any, Any]:
+    """Longitudes and latitudes in degrees; NaN for a structure that has no position."""
+    centres = shapely.centroid(table["shape"].to_numpy())
+    return tuple(shapely.bounds(centres).T[:2])
+
+
 def chosen_plan(results: Results) -> dict[str, Any]:
     """The point of the front that the study recommends."""
     retrofit = results.summary["retrofit"]
@@ -82,7 +89,7 @@ def retrofit_plan(results: Results) -> pd.DataFrame:
     table = table.sort_values(["entry_budget", "payoff", "id"]).drop(columns="payoff")
     if plan["roads"] and results.new_roads is not None:
         built = results.new_roads[results.new_roads["id"].isin(plan["roads"])]
-        roads = _described(built, "new road", [""] * len(built))
+        roads = _described(built, "new road", {})
         table = pd.concat([roads.assign(retrofit_cost=numbers(built, "cost")), table])
     return table.reset_index(drop=True)
 
@@ -98,6 +105,13 @@ def schedule(results: Results, stage: str) -> pd.DataFrame:
     )
 
 
+def frequent_crossings(results: Results) -> pd.DataFrame:
+    """The structures that get a temporary crossing in any simulated earthquake, oftenest first."""
+    table = modelled(results)
+    table = table[table["emergency_share"] > 0]
+    return table.sort_values(["emergency_share", "id"], ascending=[False, True])
+
+
 def reconnected_by(results: Results, times: Iterable[float]) -> list[float]:
     """How many people (or places, without a population) have access again at each hour."""
     steps, unit = results.summary["emergency"]["reconnected"], access_unit(results)
@@ -107,15 +121,19 @@ def reconnected_by(results: Results, times: Iterable[float]) -> list[float]:
 
 
 def access_unit(results: Results) -> str:
-    """ "people", or "places" if the study has no population."""
+    """What is counted: people, or places if the study has no population."""
     return str(results.summary.get("access", {}).get("unit", "places"))
 
 
-def _described(layer: pd.DataFrame, kind: str, carries: list[str]) -> pd.DataFrame:
+def _described(layer: pd.DataFrame, kind: str, road_names: Mapping[str, str]) -> pd.DataFrame:
     words = {name: texts(layer, name) for name in ("id", "status", "reason", "crosses")}
+    # An inventory that does not say which road a bridge carries leaves it to the road to say.
+    carried = zip(texts(layer, "carries"), texts(layer, "links"), strict=True)
+    words["carries"] = [name or road_names.get(ids.partition(" ")[0], "") for name, ids in carried]
+    words["kind"] = [kind] * len(layer)
     return pd.DataFrame(
-        {name: pd.Series(cells, dtype=object) for name, cells in words.items()}
-        | {"kind": kind, "carries": pd.Series(carries, dtype=object)}
+        {name: np.array(cells, dtype=object) for name, cells in words.items()}
         | {name: numbers(layer, name) for name in _NUMBERS}
-        | {"review": numbers(layer, "review") == 1, "shape": np.asarray(layer.geometry)}
+        | {"review": numbers(layer, "review") == 1, "shape": np.asarray(layer.geometry)},
+        index=words["id"],
     )

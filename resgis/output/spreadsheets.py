@@ -64,10 +64,13 @@ def _jobs(jobs: pd.DataFrame, unit: str) -> dict[str, Iterable[Any]]:
 def _names(table: pd.DataFrame) -> dict[str, Iterable[Any]]:
     # A spreadsheet reads the id 0176 as 176 and 1-2 as a date. The name keeps it legible there,
     # and the id stays bare so that a GIS can join on it.
+    lon, lat = plans.positions(table)
     return {
         "order": range(1, len(table) + 1),
         "name": [capitalized(label) for label in plans.labels(table)],
         **{column: table[column] for column in ("id", "kind", "carries", "crosses")},
+        "lon": lon.round(6),
+        "lat": lat.round(6),
     }
 
 

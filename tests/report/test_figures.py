@@ -66,8 +66,8 @@ def test_the_scale_bar_is_as_long_as_it_says(tmp_path, west):
 def test_each_bridge_is_mapped_in_its_class(valley_results):
     ax = drawn(maps.plot_closure_map, valley_results)
     weak = valley_results.bridges.set_index("id").geometry["0176"]
-    assert line(ax, "50 to 75%").tolist() == [[weak.x, weak.y]]
-    assert len(line(ax, "5 to 25%")) == 2
+    assert line(ax, "40 to 60%").tolist() == [[weak.x, weak.y]]
+    assert len(line(ax, "10 to 25%")) == 2
 
 
 def test_the_curve_passes_through_the_chosen_plan_and_under_its_bound(demo_results):

@@ -22,7 +22,7 @@ def test_the_answers_match_a_hand_calculation(valley_results):
     assert "2 temporary crossings, access is back 35 hours" in emergency
     assert "repairing 3 bridges with 2 crews takes 200 days" in recovery
     # 4,000 people half the time, and 2,000 six times in ten.
-    figure = float(findings(valley_results)[0].figure.replace(",", ""))
+    figure = float(findings(valley_results)[0].key_figures[1][0].replace(",", ""))
     assert figure == pytest.approx(3200, abs=300)
     assert "After 20 hours, 67% of those people" in said(valley_results, "emergency")
 
@@ -42,7 +42,7 @@ def test_a_plan_for_a_sample_says_so(valley_results, demo_results):
 def test_a_benefit_within_its_sampling_error_is_not_claimed(valley_results):
     summary = copy.deepcopy(valley_results.summary)
     summary["retrofit"]["benefit"]["cut_off"]["change"] |= {"mean": -100, "standard_error": 60}
-    assert "lowers the number cut off" in said(valley_results, "retrofit")
+    assert "lowers the number of people cut off" in said(valley_results, "retrofit")
     assert "no clear difference" in said(replace(valley_results, summary=summary), "retrofit")
 
 
@@ -80,6 +80,13 @@ def test_an_unproved_plan_is_not_called_the_best(valley_results):
 )
 def test_what_is_missing_is_said(tmp_path, options, topic, words):
     assert words in said(resgis.run(valley(tmp_path, **options)), topic)
+
+
+def test_rules_for_bridges_are_not_laid_beside_a_plan_of_roads_only(tmp_path):
+    roads = table(tmp_path, "new.csv", [{"id": "r", "from": "n0", "to": "n3", "cost": 100}])
+    results = resgis.run(valley(tmp_path, retrofit={"new_roads": roads, "projects": "roads"}))
+    assert "build 1 new road for 100" in said(results, "retrofit")
+    assert "simple rule" not in said(results, "retrofit")
 
 
 def test_inspections_replace_the_forecast(tmp_path):

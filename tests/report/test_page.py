@@ -37,10 +37,10 @@ def page_of(results, folder):
 
 def test_the_demo_has_every_figure_assumption_and_checksum(demo_results, tmp_path):
     page, summary = page_of(demo_results, tmp_path), demo_results.summary
-    assert page.tags["svg"] == 9
+    assert page.tags["svg"] == 8 + bool(summary["emergency"]["schedule"])
     for text in [*summary["assumptions"], *summary["provenance"]["inputs"].values()]:
         assert text in page.texts
-    assert sum(text.startswith("North is up. Data: Schematic") for text in page.texts) == 4
+    assert sum(text.startswith("Data: Schematic") for text in page.texts) == 4
 
 
 def test_every_reference_stays_in_the_page(demo_results, tmp_path):
@@ -56,7 +56,7 @@ def test_names_stay_text(valley_results, tmp_path):
     page = page_of(valley_results, tmp_path)
     assert not page.tags["script"] + page.tags["img"]
     assert MARKUP in page.texts
-    assert f"North is up. Data: {MARKUP}" in page.texts
+    assert f"Data: {MARKUP}" in page.texts
     assert any(text.startswith("Bridge 79002000003 ($5 & $6") for text in page.texts)
 
 

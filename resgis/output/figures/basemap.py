@@ -12,18 +12,17 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation, Transform
 
 from resgis.arrays import Floats
 from resgis.geo import EARTH_RADIUS_KM
 from resgis.output.figures import style
+from resgis.output.figures.frame import Frame
 from resgis.output.results import Results
-
-FRAME_RATIO = 1.3
-"""Width over height of every map."""
+from resgis.output.wording import number
 
 _KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 _KM_PER_MILE = 1.609344
-_SMALLEST_SPAN_DEG = 0.002
 _DETAIL = 1 / 1500
 _SHAKING_TINTS = ("#f6f9fc", "#e6eef7", "#d5e2f0", "#c3d5e9", "#b1c7e1", "#9fb9d9")
 
@@ -46,11 +45,9 @@ class Basemap:
     def __init__(self, results: Results, ax: Axes | None) -> None:
         self.results, self.ax = results, style.axis_or_new(ax, 4.6)
         self.handles: list[Any] = []
-        roads = np.asarray(results.links.geometry)
-        longitudes = shapely.get_coordinates(roads)[:, 0]
-        self._wraps = bool(len(longitudes)) and np.ptp(longitudes) > 180
-        self._frame(np.concatenate([roads, results.nodes.geometry, results.places.geometry]))
-        detail = np.ptp(self.ax.get_ylim()) * _DETAIL
+        self._frame = Frame.around(results)
+        self._draw_frame()
+        roads, detail = np.asarray(results.links.geometry), self._frame.height * _DETAIL
         self._roads = self.ax.plot(
             *self._strokes(shapely.simplify(roads, detail, preserve_topology=False)),
             color="#8e97a3",
@@ -97,15 +94,16 @@ class Basemap:
         size = 8 if len(shapes) < 50 else 5
         self.mark(shapes, "Facility", style.BLUE, size=size, marker="P", edge="#ffffff")
 
-    def number(self, shapes: Any) -> None:
+    def rank(self, shapes: Any) -> None:
         """Number the first few shapes as their table does, wherever a number finds room."""
         first = np.asarray(shapes, dtype=object)[:_NUMBERED]
         centres, ranks = self._coordinates(shapely.centroid(first))
-        unit = np.array([np.ptp(self.ax.get_xlim()) / FRAME_RATIO, np.ptp(self.ax.get_ylim())])
+        unit = np.array([self._frame.width / self._frame.ratio, self._frame.height])
         taken = list(centres / unit)
         for centre, rank in zip(centres / unit, ranks, strict=True):
             for spot in centre + _LABEL_SPOTS:
-                if (np.hypot(*(np.array(taken) - spot).T) > _LABEL_ROOM).all():
+                is_clear = (np.hypot(*(np.array(taken) - spot).T) > _LABEL_ROOM).all()
+                if is_clear and self._frame.holds(*(spot * unit)):
                     taken.append(spot)
                     leader = np.array([centre, spot]) * unit
                     self.ax.plot(*leader.T, color=style.INK, linewidth=0.5, zorder=1.8)
@@ -116,7 +114,7 @@ class Basemap:
     def shade_shaking(self) -> list[Patch]:
         """Tint the ground by its shaking, and return the legend's entries for it."""
         grid = self.results.shaking
-        if grid is None or self._wraps or not np.isfinite(grid.values).any():
+        if grid is None or self._frame.wraps or not np.isfinite(grid.values).any():
             return []
         low, high = float(np.nanmin(grid.values)), float(np.nanmax(grid.values))
         if high - low < 0.001:
@@ -144,20 +142,22 @@ class Basemap:
     def finish(self, title: str, shaking: Sequence[Patch] = ()) -> Axes:
         handles = [*self.handles, *self._roads]
         if shaking:
-            handles += [Patch(visible=False, label="Median shaking, SA(1.0)"), *shaking]
-        style.add_legend(self.ax, title, handles)
+            heading = [Patch(visible=False, label=text) for text in (" ", "Median SA(1.0)")]
+            handles += [*heading, *shaking]
+        legend = style.add_legend(self.ax, title, handles)
+        if shaking:
+            legend.get_texts()[-len(shaking) - 1].set_fontweight("bold")
         self._scale_bar()
         credit = self.results.summary.get("credit") or "the study's own files"
-        lines = textwrap.wrap(style.one_line(f"North is up. Data: {credit}", 10_000), 135)
-        if len(lines) > 2:
-            lines = [lines[0], f"{lines[1]} …"]
-        below = {"transform": self.ax.transAxes, "va": "top", "size": 6.5, "color": style.GREY}
-        style.write(self.ax, 0, -0.012, "\n".join(lines), **below)
+        text = style.one_line(f"Data: {credit}", 10_000)
+        lines = textwrap.wrap(text, 135, max_lines=2, placeholder=" …")
+        look = {"transform": self._below(17), "va": "top", "size": 6.5, "color": style.GREY}
+        style.write(self.ax, 0, 0, "\n".join(lines), **look)
         return self.ax
 
     def _coordinates(self, shapes: Any) -> tuple[Floats, Any]:
         points, owner = shapely.get_coordinates(shapes, return_index=True)
-        if self._wraps:
+        if self._frame.wraps:
             points[:, 0] %= 360
         return points, owner
 
@@ -166,32 +166,35 @@ class Basemap:
         points, owner = self._coordinates(shapely.get_parts(lines))
         return np.insert(points, np.flatnonzero(np.diff(owner)) + 1, np.nan, axis=0).T
 
-    def _frame(self, shapes: Any) -> None:
-        points = self._coordinates(shapes)[0]
-        low, high = points.min(axis=0), points.max(axis=0)
-        (lon, lat), (width, height) = (low + high) / 2, high - low
-        self._squeeze = max(math.cos(math.radians(lat)), 0.01)
-        # More room below than above, for the scale bar.
-        tall = max(1.17 * height, 1.08 * width * self._squeeze / FRAME_RATIO, _SMALLEST_SPAN_DEG)
-        wide = tall * FRAME_RATIO / self._squeeze
-        self.ax.set_xlim(lon - wide / 2, lon + wide / 2)
-        self.ax.set_ylim(lat - 0.54 * tall, lat + 0.46 * tall)
-        self.ax.set_aspect(1 / self._squeeze, anchor="NW")
+    def _draw_frame(self) -> None:
+        frame = self._frame
+        self.ax.set_xlim(frame.lon - frame.width / 2, frame.lon + frame.width / 2)
+        self.ax.set_ylim(frame.lat - frame.height / 2, frame.lat + frame.height / 2)
+        self.ax.set_aspect(1 / frame.squeeze, anchor="NW")
         self.ax.set_axis_off()
         outline = [0, 1, 1, 0, 0], [0, 0, 1, 1, 0]
         self.ax.plot(*outline, transform=self.ax.transAxes, color=style.PALE, lw=0.7, clip_on=False)
 
+    def _below(self, points: float) -> Transform:
+        """Shares of the frame, moved down: under the map, nothing can hide a road."""
+        return self.ax.transAxes + ScaledTranslation(
+            0, -points / 72, self.ax.figure.dpi_scale_trans
+        )
+
     def _scale_bar(self) -> None:
-        across_km = np.ptp(self.ax.get_xlim()) * self._squeeze * _KM_PER_DEGREE
-        power = 10 ** math.floor(math.log10(across_km / 4))
-        km = max(step * power for step in (1, 2, 5) if step * power <= across_km / 4)
-        left, right, frame = 0.025, 0.025 + km / across_km, self.ax.transAxes
-        ends = [left, left, right, right], [0.042, 0.028, 0.028, 0.042]
-        self.ax.plot(*ends, color=style.INK, linewidth=1, label="_scale", transform=frame)
-        label = f"{km:,g} km ({float(f'{km / _KM_PER_MILE:.2g}'):,g} mi)"
-        style.write(self.ax, right + 0.012, 0.035, label, transform=frame)
+        across_km = self._frame.width * self._frame.squeeze * _KM_PER_DEGREE
+        power = 10 ** math.floor(math.log10(across_km / 3))
+        km = max(step * power for step in (1, 2, 5) if step * power <= across_km / 3)
+        length, place = km / across_km, self._below(9)
+        self.ax.plot(
+            [0, length], [0, 0], "|-", color=style.INK, lw=1, markersize=5, label="_scale",
+            transform=place, clip_on=False,
+        )  # fmt: skip
+        label = f"{km:,g} km ({number(km / _KM_PER_MILE, 2)} mi)"
+        style.write(self.ax, length + 0.015, 0, label, transform=place)
+        style.write(self.ax, 1, 0, "North ↑", ha="right", transform=place)
 
 
 def marker_size(count: int) -> float:
     """In points: large for two dozen marks, and still apart for thousands."""
-    return float(np.clip(19 / max(count, 1) ** 0.25, 1.8, 7.5))
+    return float(np.clip(21 / max(count, 1) ** 0.25, 1.8, 7.5))

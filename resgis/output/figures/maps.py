@@ -1,5 +1,6 @@
 """The maps. Their axes are in degrees (EPSG:4326), so other layers can be drawn on top."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from resgis.output.figures.style import NothingToPlotError
 from resgis.output.results import Results
 from resgis.output.wording import STATES
 
-_CLASS_EDGES = (0.05, 0.25, 0.5, 0.75)
-_CLASS_NAMES = ("under 5%", "5 to 25%", "25 to 50%", "50 to 75%", "75% or more")
+# Where the classes meet, in percent. Being cut off is rarer than losing a bridge, and graver.
+_CLOSURE_CLASSES = (10, 25, 40, 60)
+_CUT_OFF_CLASSES = (1, 5, 20, 50)
 
 
 def plot_closure_map(results: Results, *, ax: Axes | None = None) -> Axes:
@@ -33,7 +35,7 @@ def plot_closure_map(results: Results, *, ax: Axes | None = None) -> Axes:
         raise NothingToPlotError("No bridge has a chance of closing to map.")
     ground = Basemap(results, ax)
     shaking = ground.shade_shaking()
-    _mark_classes(ground, table["shape"], chances, "o")
+    _mark_classes(ground, table["shape"], chances, _CLOSURE_CLASSES, "o")
     ground.mark_facilities()
     return ground.finish("Chance of closing", shaking)
 
@@ -46,14 +48,15 @@ def plot_access_map(results: Results, *, ax: Axes | None = None) -> Axes:
     """
     places = results.places
     shares, title = plans.numbers(places, "p_cut_off"), "Chance of being cut off"
+    edges = _CUT_OFF_CLASSES
     if np.isnan(shares).all():
         intact = plans.numbers(places, "ipw")
         shares = 1 - plans.numbers(places, "ripw") / np.where(intact > 0, intact, np.nan)
-        title = "Share of routes lost"
+        title, edges = "Share of routes lost", _CLOSURE_CLASSES
     if np.isnan(shares).all() or not results.summary.get("uncertainty", {}).get("samples"):
         raise NothingToPlotError("No earthquakes were simulated, so no place has a risk to map.")
     ground = Basemap(results, ax)
-    _mark_classes(ground, places.geometry, shares, "s")
+    _mark_classes(ground, places.geometry, shares, edges, "s")
     isolated = places.geometry[np.isnan(shares)]
     ground.mark(isolated, "No route today", style.GREY, size=marker_size(len(places)), marker="X")
     ground.mark_facilities()
@@ -70,14 +73,14 @@ def plot_retrofit_map(results: Results, *, ax: Axes | None = None) -> Axes:
     ground, size = Basemap(results, ax), marker_size(len(table))
     is_new = plan["kind"] == "new road"
     others = table["shape"][~table["id"].isin(plan["id"][~is_new])]
-    ground.mark(others, "Not in the plan", "#ffffff", size=0.7 * size, edge=style.GREY)
+    ground.mark(others, "Not in the plan", "#ffffff", size=0.7 * size)
     if (roads := results.new_roads) is not None:
         unbuilt = roads.geometry[~roads["id"].isin(plan["id"][is_new])]
         ground.mark(unbuilt, "New road, not chosen", style.GREY, size=2.4, dashes=":")
     ground.mark(plan["shape"][is_new], "New road", style.GREEN, size=6)
     ground.mark(plan["shape"][~is_new], "Retrofit", style.ORANGE, size=1.2 * size)
     ground.mark_facilities()
-    ground.number(plan["shape"])
+    ground.rank(plan["shape"])
     return ground.finish("Retrofit plan")
 
 
@@ -101,7 +104,7 @@ def plot_damage_map(results: Results, *, ax: Axes | None = None) -> Axes:
     if "emergency" in results.summary:
         crossings = plans.schedule(results, "emergency")["shape"]
         ground.mark(crossings, "Temporary crossing", "none", size=size + 5)
-        ground.number(crossings)
+        ground.rank(crossings)
     return ground.finish("Damage")
 
 
@@ -125,10 +128,13 @@ def plot_match_map(results: Results, *, ax: Axes | None = None) -> Axes:
     return ground.finish("Structures")
 
 
-def _mark_classes(ground: Basemap, shapes: Any, shares: Floats, marker: str) -> None:
-    # Rounded, so that 1 - 0.95 falls in the same class as 0.05.
-    classes = np.where(np.isnan(shares), -1, np.digitize(shares.round(9), _CLASS_EDGES))
+def _mark_classes(
+    ground: Basemap, shapes: Any, shares: Floats, edges: tuple[int, ...], marker: str
+) -> None:
+    # Rounded, so that 1 - 0.9 falls in the same class as 0.1.
+    classes = np.where(np.isnan(shares), -1, np.digitize((100 * shares).round(6), edges))
+    between = [f"{low} to {high}%" for low, high in pairwise(edges)]
     size = marker_size(len(shares))
-    for k, name in enumerate(_CLASS_NAMES):
+    for k, name in enumerate([f"under {edges[0]}%", *between, f"{edges[-1]}% or more"]):
         chosen = np.asarray(shapes)[classes == k]
-        ground.mark(chosen, name, style.SEVERITY[k], size=size * (0.8 + 0.06 * k), marker=marker)
+        ground.mark(chosen, name, style.SEVERITY[k], size=size * (0.75 + 0.1 * k), marker=marker)

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
+from resgis.arrays import Ints
 from resgis.output import plans
 from resgis.output.figures import style
 from resgis.output.figures.style import NothingToPlotError
@@ -16,9 +17,9 @@ from resgis.output.wording import STATES, capitalized, duration
 _NAMED_JOBS = 25
 _NAMED_CREWS = 30
 _BAR = 0.72
+_CHARACTER_IN = 0.066
 # About how many characters fit across a chart, to tell whether a bar can hold its id.
 _CHARACTERS_ACROSS = 85
-_MOST_BAR_LABELS = 60
 
 
 def plot_emergency_schedule(results: Results, *, ax: Axes | None = None) -> Axes:
@@ -69,45 +70,44 @@ def plot_recovery(results: Results, *, ax: Axes | None = None) -> Axes:
     last = f"Last repair: day {duration(recovery['trt'])}"
     ax.axvline(recovery["trt"], color=style.GREY, linestyle="--", linewidth=1, label=last)
     ax.set(xlim=(0, end), ylim=(0, max(105, 1.03 * share.max())))
+    ax.spines["left"].set_position(("outward", 3))  # Or it would hide the first days' steps.
     metric = recovery["metric"]
-    style.label_chart(
-        ax, "Days after the earthquake", f"Performance ({metric.upper()}), % of intact"
-    )
+    style.label_chart(ax, "Days after the earthquake", f"Service ({metric.upper()}), % of normal")
     style.add_legend(ax)
     return ax
 
 
-def schedule_height_in(results: Results, stage: str) -> float:
-    """The height that a schedule's rows need, without its axis labels."""
-    jobs = results.summary.get(stage, {}).get("schedule", [])
-    rows = len(jobs) if len(jobs) <= _NAMED_JOBS else len({job["crew"] for job in jobs})
-    return float(np.clip(0.19 * rows, 0.8, 5.7))
+def schedule_room_in(results: Results, stage: str) -> tuple[float, float]:
+    """In inches: the width that the names of a schedule's rows need, and the rows' height."""
+    names = _rows(plans.schedule(results, stage))[1] if stage in results.summary else []
+    longest = max(map(len, names), default=0)
+    return 0.15 + _CHARACTER_IN * longest, float(np.clip(0.19 * len(names), 0.8, 5.7))
 
 
-def has_named_rows(results: Results, stage: str) -> bool:
-    return len(results.summary.get(stage, {}).get("schedule", [])) <= _NAMED_JOBS
+def _rows(jobs: pd.DataFrame) -> tuple[Ints, list[str]]:
+    """Each job's row, and each row's name."""
+    if len(jobs) <= _NAMED_JOBS:
+        names = [style.one_line(capitalized(label), 36) for label in plans.labels(jobs)]
+        return np.arange(len(jobs)), names
+    crews, rows = np.unique(jobs["crew"], return_inverse=True)
+    return rows, [f"Crew {crew}" for crew in crews]
 
 
 def _gantt(results: Results, stage: str, x_label: str, ax: Axes | None) -> Axes:
     if not style.stage_of(results, stage)["schedule"]:
         raise NothingToPlotError(f"The {stage} plan has no work to plot.")
-    ax = style.axis_or_new(ax, schedule_height_in(results, stage) + 0.7)
+    ax = ax or style.axis_or_new(None, schedule_room_in(results, stage)[1] + 0.7)
     jobs = plans.schedule(results, stage)
+    jobs["row"], names = _rows(jobs)
     span = jobs["end"].max() or 1.0
-    if has_named_rows(results, stage):
-        jobs["row"], names = np.arange(len(jobs)), plans.labels(jobs)
+    if len(jobs) <= _NAMED_JOBS:
         for row, (crew, end) in enumerate(zip(jobs["crew"], jobs["end"], strict=True)):
             style.write(ax, end + 0.008 * span, row, f"crew {crew}", size=6.5, color=style.GREY)
-        ax.set_xlim(0, 1.13 * span)
-    else:
-        crews, jobs["row"] = np.unique(jobs["crew"], return_inverse=True)
-        names = [f"crew {crew}" for crew in crews]
-        if len(crews) <= _NAMED_CREWS:
-            _label_bars(ax, jobs, span)
-        ax.set_xlim(0, 1.02 * span)
+    elif len(names) <= _NAMED_CREWS:
+        _label_bars(ax, jobs, span)
     for row in range(0, len(names), math.ceil(len(names) / _NAMED_CREWS)):
-        name = style.one_line(capitalized(names[row]), 34)
-        style.write(ax, -0.012, row, name, ha="right", transform=ax.get_yaxis_transform())
+        style.write(ax, -0.012, row, names[row], ha="right", transform=ax.get_yaxis_transform())
+    ax.set_xlim(0, span * (1.13 if len(jobs) <= _NAMED_JOBS else 1.02))
     for state, some in jobs.groupby("damage"):
         ax.add_collection(_bars(some, int(state), len(jobs)), autolim=False)
     ax.set_ylim(len(names) - 0.4, -0.6)
@@ -132,8 +132,8 @@ def _bars(jobs: pd.DataFrame, state: int, total: int) -> PolyCollection:
 
 def _label_bars(ax: Axes, jobs: pd.DataFrame, span: float) -> None:
     room = (jobs["end"] - jobs["start"]) / span * _CHARACTERS_ACROSS
-    fitting = jobs[room >= jobs["id"].str.len() + 1]
-    for job in fitting.head(_MOST_BAR_LABELS).itertuples():
+    fitting = jobs[room >= np.maximum(jobs["id"].str.len() + 1, 6)]
+    for job in fitting.itertuples():
         colour = "#ffffff" if job.damage >= plans.CLOSED_FROM else style.INK
         name, middle = style.one_line(job.id, _CHARACTERS_ACROSS), (job.start + job.end) / 2
         style.write(ax, middle, job.row, name, ha="center", size=6, color=colour)

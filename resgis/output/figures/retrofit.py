@@ -14,7 +14,7 @@ from resgis.output.results import Results
 from resgis.output.wording import METRICS, Money, capitalized, level, rule_name
 
 _RULE_LOOKS = ((style.VERMILION, "--"), (style.GREEN, "-."), (style.PINK, (0, (1.5, 1.2))))
-_BINS = 30
+_BINS = 20
 
 
 def plot_cost_benefit(results: Results, *, ax: Axes | None = None) -> Axes:
@@ -40,7 +40,7 @@ def plot_cost_benefit(results: Results, *, ax: Axes | None = None) -> Axes:
     )  # fmt: skip
     for (rule, points), (colour, dashes) in zip(retrofit["rules"].items(), cycle(_RULE_LOOKS)):
         spent, reached = _columns(points, "cost", "value")
-        if np.ptp(spent) > 0:
+        if np.ptp(reached) > 0:
             ax.plot(spent, reached, color=colour, linestyle=dashes, lw=1.2, label=rule_name(rule))
     if retrofit["budget"] is not None and retrofit["budget"] <= 2 * costs[-1]:
         ax.axvline(retrofit["budget"], color=style.PALE, linewidth=1.2, zorder=1, label="Budget")

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.legend import Legend
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from resgis.errors import InputError
@@ -68,9 +69,9 @@ def label_chart(ax: Axes, x_label: str, y_label: str = "") -> None:
     ax.grid(axis="y" if y_label else "x", color="#e6e8eb", linewidth=0.7)
 
 
-def add_legend(ax: Axes, title: str | None = None, handles: list[Any] | None = None) -> None:
+def add_legend(ax: Axes, title: str | None = None, handles: list[Any] | None = None) -> Legend:
     """To the right of the axis, where it can hide no data."""
-    ax.legend(
+    return ax.legend(
         handles=handles,
         title=title,
         loc="upper left",

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from resgis.output import plans
 from resgis.output.findings.finding import Finding, affected, estimate, likely_range, margin
 from resgis.output.results import Results
@@ -18,8 +20,9 @@ def data_finding(results: Results) -> Finding:
         counted(network["facilities"], "facility", "facilities"),
     ]
     fates = [f"{bridges['matched']:,} matched to a road"]
-    if bridges.get("review"):
-        fates[0] += f" ({bridges['review']:,} doubtfully)"
+    is_matched = np.array(plans.texts(results.bridges, "status")) == "matched"
+    if doubtful := (plans.numbers(results.bridges, "review")[is_matched] == 1).sum():
+        fates[0] += f" ({doubtful:,} doubtfully)"
     fates += [f"{bridges[fate]:,} {fate}" for fate in ("unmatched", "excluded") if bridges[fate]]
     read = f"{counted(bridges['read'], 'structure')} read: {series(fates)}."
     answer = f"The study has {series(parts)}. {read if bridges['read'] else 'It has no bridges.'}"
@@ -37,52 +40,37 @@ def earthquake_finding(results: Results) -> Finding:
             "reliability nor the damage of every bridge."
         )
         return Finding("earthquake", _QUESTION, reason, list(_routes(results, "")))
-    everything = counted(len(table), *plans.structure_noun(results))
-    if samples and not is_inspected(results):
-        closed = (1 - table["reliability"]).sum()
-        figure, opening = estimate(closed), "On average the earthquake closes"
-        meaning = f"of {everything} closed, on average"
-        routes = "ripw"
-    elif event and event["source"] in ("given", "observed"):
-        figure = f"{event['counts']['extensive'] + event['counts']['complete']:,}"
-        opening, meaning = "The damage entered in the study closes", f"of {everything} closed"
-        routes = "ipw_rerouted"
+    plural = plans.structure_noun(results)[1]
+    entered = bool(event) and event["source"] in ("given", "observed")
+    is_certain = entered and (not samples or is_inspected(results))
+    average, parts, key_figures = "" if is_certain else ", on average", [], []
+    if is_certain:
+        opening = "The damage entered in the study"
+        closed = f"{event['counts']['extensive'] + event['counts']['complete']:,}"
+    elif is_inspected(results):
+        opening, closed = "With uninspected bridges simulated, on average the earthquake", ""
     else:
-        return _partly_inspected(results)
-    answer = f"{opening} {figure} of {everything}"
-    access = summary.get("access") or {}
-    if access.get("cut_off"):
-        answer += f" and {_cut_off(results)}"
-        figure = estimate(access["cut_off"]["mean"])
-        meaning = f"{access['unit']} cut off" + (", on average" if routes == "ripw" else "")
-    details = [*_detours(results), *_routes(results, routes), *_repair_bill(results, routes)]
-    certainty = (
-        list(_scatter(results))
-        if routes == "ripw"
-        else ["The damage is taken as entered, so these figures are only as sure as it is."]
+        opening, closed = "On average the earthquake", estimate((1 - table["reliability"]).sum())
+    if closed:
+        parts.append(f"closes {closed} of {counted(len(table), *plans.structure_noun(results))}")
+        key_figures.append((f"{closed} of {len(table):,}", f"{plural} closed{average}"))
+    if (access := summary.get("access")) and access["cut_off"]:
+        parts.append(_cut_off(results))
+        key_figures.append(
+            (estimate(access["cut_off"]["mean"]), f"{access['unit']} cut off{average}")
+        )
+    answer = (
+        f"{opening} {series(parts)}." if parts else "Damage is partly inspected, partly simulated."
     )
-    return Finding("earthquake", _QUESTION, f"{answer}.", details, certainty, figure, meaning)
+    routes = "ipw_rerouted" if is_certain else "ripw" if closed else ""
+    details = [*_detours(results), *_routes(results, routes), *_repair_bill(results, is_certain)]
+    entered_note = "The damage is taken as entered, so these figures are only as sure as it is."
+    certainty = [entered_note] if is_certain else list(_scatter(results))
+    return Finding("earthquake", _QUESTION, answer, details, certainty, key_figures)
 
 
 def is_inspected(results: Results) -> bool:
     return results.summary["study"]["damage"].get("observed") is not None
-
-
-def _partly_inspected(results: Results) -> Finding:
-    access = results.summary.get("access") or {}
-    opening = "Some bridges are inspected, and the damage to the rest is simulated."
-    details = [*_detours(results), *_repair_bill(results, "ripw")]
-    if not access.get("cut_off"):
-        return Finding("earthquake", _QUESTION, opening, details, list(_scatter(results)))
-    return Finding(
-        "earthquake",
-        _QUESTION,
-        f"{opening} On average it {_cut_off(results)}.",
-        details,
-        list(_scatter(results)),
-        estimate(access["cut_off"]["mean"]),
-        f"{access['unit']} cut off, on average",
-    )
 
 
 def _cut_off(results: Results) -> str:
@@ -104,7 +92,7 @@ def _detours(results: Results) -> Iterator[str]:
         return
     if added := access["added_minutes"]:
         minutes = added["mean"]
-        longer = "under 0.1 minutes" if minutes < 0.1 else counted(number(minutes, 2), "minute")
+        longer = "under a minute" if minutes < 1 else counted(number(minutes, 2), "minute")
         yield f"Where a facility can still be reached, the average drive grows by {longer}."
     if before := access["cut_off_before"]["places"]:
         yield f"Not counted: {counted(len(before), 'place')} with no such road even today."
@@ -112,18 +100,21 @@ def _detours(results: Results) -> Iterator[str]:
 
 def _routes(results: Results, key: str) -> Iterator[str]:
     metrics = results.summary["metrics"]
-    today = f"Two places are joined by {level(metrics['ipw'])} independent routes on average today"
+    today = (
+        f"Today two places are joined, on average, by {level(metrics['ipw'])} independent routes "
+        "(routes that share no road)"
+    )
     if not known(metrics.get(key)):
         yield f"{today}."
     elif key == "ripw":
-        yield f"{today}; {level(metrics[key])} can be expected to stay open."
+        yield f"{today}; {level(metrics[key])} of them stay open, not counting new detours."
     else:
-        yield f"{today}, and by {level(metrics[key])} with this damage."
+        yield f"{today}, and by {level(metrics[key])} with this damage, counting detours."
 
 
-def _repair_bill(results: Results, routes: str) -> Iterator[str]:
+def _repair_bill(results: Results, is_certain: bool) -> Iterator[str]:
     summary, money = results.summary, Money.of(results.summary, "repair")
-    if routes == "ripw":
+    if not is_certain:
         cost, suffix = (summary["repair_cost"] or {}).get("mean"), " on average"
     else:
         cost, suffix = summary["planning_event"]["repair_cost"], ""
@@ -145,6 +136,8 @@ def _scatter(results: Results) -> Iterator[str]:
     yield (
         f"Nine in ten of the {count} give {series(ranges)}." if ranges else f"It rests on {count}."
     )
+    if cut_off and cut_off["mean"] and not cut_off["p50"]:
+        yield f"In at least half of them no {summary['access']['unit']} are cut off."
     if cut_off and 0 < margin(cut_off) < float("inf"):
         error = affected(results, number(margin(cut_off), 2))
         yield f"The average cut off has a sampling error of ±{error}."

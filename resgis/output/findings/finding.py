@@ -16,15 +16,14 @@ _NAMED = 3
 
 @dataclass(frozen=True)
 class Finding:
-    """``answer`` stands alone. ``figure`` is the number to remember, with its ``meaning``."""
+    """``answer`` stands alone. ``key_figures`` are the numbers to remember, with their meanings."""
 
     topic: str
     question: str
     answer: str
     details: list[str] = field(default_factory=list)
     certainty: list[str] = field(default_factory=list)
-    figure: str = ""
-    meaning: str = ""
+    key_figures: list[tuple[str, str]] = field(default_factory=list)
 
 
 def not_planned(results: Results, stage: str, question: str) -> Finding:
@@ -58,5 +57,8 @@ def margin(spread: Spread) -> float:
 
 def first_few(table: pd.DataFrame) -> str:
     """Name the first rows of a plan."""
-    names = plans.labels(table.head(_NAMED))
+    first = table.head(_NAMED)
+    names = plans.labels(first)
+    if len(first) > 1 and (first["kind"] == "bridge").all():
+        return f"bridges {series([name.removeprefix('bridge ') for name in names])}"
     return series(names)

@@ -14,7 +14,8 @@ from resgis.output.wording import counted, days, duration, hours, number, percen
 EMERGENCY_QUESTION = "What should be reopened first?"
 RECOVERY_QUESTION = "How long does recovery take?"
 
-_LEVELS = ("0.5", "0.9")
+# Each level of service worth naming, and how low service must start for it to be so.
+_LEVELS = {"0.5": 0.4, "0.9": 0.9}
 
 
 def emergency_finding(results: Results) -> Finding:
@@ -24,7 +25,7 @@ def emergency_finding(results: Results) -> Finding:
     certainty = list(_one_earthquake(results, "emergency_hours", "reconnecting takes", "hours"))
     if not cut_off:
         answer = f"{_event(results)}, no place is cut off, so no temporary crossing is needed."
-        return Finding("emergency", EMERGENCY_QUESTION, answer, [], certainty)
+        return Finding("emergency", EMERGENCY_QUESTION, answer, [*_often(results)], certainty)
     verb = "is" if len(cut_off) == 1 else "are"
     answer = f"{_event(results)}, {_places(results, cut_off)} {verb} cut off."
     if stuck == cut_off:
@@ -39,14 +40,14 @@ def emergency_finding(results: Results) -> Finding:
         f", except for {_places(results, stuck)} that no crossing can reach." if stuck else "."
     )
     details = [*_next_jobs(jobs, results.summary["study"]["emergency"].get("now_hours"))]
-    details += _halfway(results)
-    bound = f"No plan can take less than {hours(emergency['lower_bound_hours'])}."
+    details += [*_halfway(results), *_often(results)]
+    bound = f"No plan can take less than {_at_least(emergency['lower_bound_hours'], 'hour')}."
     certainty.append("For this damage no plan is quicker." if emergency["optimal"] else bound)
     if spread := emergency["uncertain"]:
         within = likely_range(spread, duration)
         certainty.append(f"With uncertain work times, it takes {within} hours nine times in ten.")
     meaning = f"to reconnect, {_event(results).lower()}"
-    return Finding("emergency", EMERGENCY_QUESTION, answer, details, certainty, took, meaning)
+    return Finding("emergency", EMERGENCY_QUESTION, answer, details, certainty, [(took, meaning)])
 
 
 def recovery_finding(results: Results) -> Finding:
@@ -64,9 +65,7 @@ def recovery_finding(results: Results) -> Finding:
     if recovery["trt"] <= recovery["trt_lower_bound"] + 1e-6:
         certainty.append("For this damage no schedule ends sooner.")
     else:
-        # Rounded down, so that it stays a bound.
-        bound = np.floor(recovery["trt_lower_bound"] * 10) / 10
-        least = counted(f"{bound:,.1f}".removesuffix(".0"), "day")
+        least = _at_least(recovery["trt_lower_bound"], "day")
         certainty.append(f"For this damage no schedule takes less than {least}.")
     spread = recovery["uncertain"] and recovery["uncertain"]["chosen"]["trt"]
     if spread and spread["p95"] > spread["p5"]:
@@ -74,7 +73,7 @@ def recovery_finding(results: Results) -> Finding:
         certainty.append(f"With uncertain repair times, it takes {within} days nine times in ten.")
     meaning = f"to repair, {_event(results).lower()}"
     figure = days(recovery["trt"])
-    return Finding("recovery", RECOVERY_QUESTION, answer, details, certainty, figure, meaning)
+    return Finding("recovery", RECOVERY_QUESTION, answer, details, certainty, [(figure, meaning)])
 
 
 def _event(results: Results) -> str:
@@ -92,7 +91,16 @@ def _one_earthquake(results: Results, key: str, subject: str, unit: str) -> Iter
     benefit = results.summary.get("retrofit", {}).get("benefit", {})
     if key in benefit and results.summary["study"]["damage"].get("observed") is None:
         within = likely_range(benefit[key]["before"], _rough)
-        yield f"In nine of ten simulated earthquakes {subject} {within} {unit}."
+        mean = _rough(benefit[key]["before"]["mean"])
+        yield (
+            f"In nine of ten simulated earthquakes {subject} {within} {unit}, and on average "
+            f"{mean}."
+        )
+
+
+def _at_least(bound: float, unit: str) -> str:
+    """Rounded down, so that it stays a bound."""
+    return counted(f"{np.floor(bound * 10 + 1e-9) / 10:,.1f}".removesuffix(".0"), unit)
 
 
 def _rough(value: float) -> str:
@@ -111,6 +119,15 @@ def _next_jobs(jobs: pd.DataFrame, now: float | None) -> Iterator[str]:
     ahead = jobs[jobs["start"] >= (now or 0)]
     if len(ahead):
         yield f"{'Next:' if now else 'Start with'} {first_few(ahead)}."
+
+
+def _often(results: Results) -> Iterator[str]:
+    often = plans.frequent_crossings(results)
+    if len(often):
+        yield (
+            f"Across simulated earthquakes, a crossing is needed most often at {first_few(often)}: "
+            f"in up to {percent(often['emergency_share'].iloc[0])} of them."
+        )
 
 
 def _halfway(results: Results) -> Iterator[str]:
@@ -133,12 +150,12 @@ def _milestones(recovery: dict[str, Any]) -> Iterator[str]:
         return
     start = recovery["trajectory"][0]["value"] / recovery["intact"]
     if start >= 1 - 1e-9:
-        yield "The damage does not lower the performance of the routes between places."
+        yield "The damage does not lower the service on the routes between places."
         return
     back = [
         f"{percent(float(share))} on day {duration(recovery['days_to_level'][share])}"
-        for share in _LEVELS
-        if float(share) > start
+        for share, below in _LEVELS.items()
+        if start < below
     ]
     then = f", and is back to {series(back)}" if back else ""
-    yield f"The network's performance starts at {percent(start)} of normal{then}."
+    yield f"Service on today's routes starts at {percent(start)} of normal{then}."

@@ -5,20 +5,17 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from resgis.output import plans
-from resgis.output.findings.finding import Finding, affected, estimate, first_few, margin
+from resgis.output.findings.finding import Finding, first_few, margin
 from resgis.output.results import Results
 from resgis.output.wording import (
     METRICS,
     Z_95,
     Money,
     counted,
-    days,
-    hours,
     known,
     level,
     number,
     percent,
-    rounded,
     rule_name,
     series,
 )
@@ -31,13 +28,11 @@ def retrofit_finding(results: Results) -> Finding:
     money, budget = Money.of(results.summary, "retrofit"), retrofit["budget"]
     if not plan["bridges"] and not plan["roads"]:
         return Finding("retrofit", QUESTION, _why_empty(retrofit, money))
-    work, things = [], []
+    work = []
     if plan["bridges"]:
-        things.append(counted(len(plan["bridges"]), *plans.structure_noun(results)))
-        work.append(f"retrofit {things[-1]}")
+        work.append(f"retrofit {counted(len(plan['bridges']), *plans.structure_noun(results))}")
     if plan["roads"]:
-        things.append(counted(len(plan["roads"]), "new road"))
-        work.append(f"build {things[-1]}")
+        work.append(f"build {counted(len(plan['roads']), 'new road')}")
     price = money(plan["cost"]) + ("" if money.in_dollars else f" (in {money.unit})")
     if budget is None:
         answer = (
@@ -47,21 +42,24 @@ def retrofit_finding(results: Results) -> Finding:
         answer = f"With a budget of {money(budget, 4)}, {series(work)} for {price}."
     metric, before = retrofit["metric"], value_without_plan(results)
     routes = (
-        f"The {METRICS[metric]} that can be expected to stay open rise from {level(before)} to "
+        f"On average, the {METRICS[metric]} that stay open rise from {level(before)} to "
         f"{level(plan['value'])}."
     )
-    effects = list(_effects(results))
-    if "cut_off" in retrofit["benefit"]:
-        answer, details = f"{answer} {effects[0]}", [routes, *effects[1:]]
+    effects = dict(_effects(results))
+    details = [f"First on the list: {first_few(plans.retrofit_plan(results))}."]
+    if "cut_off" in effects:
+        answer += f" On average it {effects.pop('cut_off')}."
+        details.append(" ".join([routes, *_against_rules(results)]))
     else:
-        answer, details = f"{answer} {routes}", effects
-    details += [
-        *_against_rules(results),
-        f"First on the list: {first_few(plans.retrofit_plan(results))}.",
-    ]
+        answer += f" {routes}"
+        details += _against_rules(results)
+    if effects:
+        details.append(f"On average the plan {series(list(effects.values()))}.")
     meaning = f"to {series(work)}" if money.in_dollars else f"cost units to {series(work)}"
     certainty = list(_certainty(results, money))
-    return Finding("retrofit", QUESTION, answer, details, certainty, money(plan["cost"]), meaning)
+    return Finding(
+        "retrofit", QUESTION, answer, details, certainty, [(money(plan["cost"]), meaning)]
+    )
 
 
 def value_without_plan(results: Results) -> float:
@@ -81,7 +79,7 @@ def rule_values(results: Results) -> dict[str, float]:
     return {
         rule: max([points[0]["value"], *(p["value"] for p in points if p["cost"] <= money)])
         for rule, points in retrofit["rules"].items()
-        if points[-1]["cost"] > points[0]["cost"]
+        if points[-1]["value"] > points[0]["value"]
     }
 
 
@@ -102,25 +100,28 @@ def _rounded_up(bound: float) -> str:
     return f"{math.ceil(bound / step) * step:,g}"
 
 
-def _effects(results: Results) -> Iterator[str]:
+def _effects(results: Results) -> Iterator[tuple[str, str]]:
     benefit, money = results.summary["retrofit"]["benefit"], Money.of(results.summary, "repair")
-    wordings: dict[str, tuple[str, Callable[[float], str]]] = {
-        "cut_off": ("the number cut off", lambda value: affected(results, estimate(value))),
-        "repair_cost": ("the repair bill", lambda value: money(value, 2)),
-        "emergency_hours": ("the time to reconnect", lambda value: hours(rounded(value, 2))),
-        "recovery_days": ("the time to repair", lambda value: days(rounded(value, 2))),
+    wordings: dict[str, tuple[str, Callable[[float, int], str], str]] = {
+        "cut_off": (f"the number of {plans.access_unit(results)} cut off", number, ""),
+        "repair_cost": ("the repair bill", money, ""),
+        "emergency_hours": ("the time to reconnect", number, " hours"),
+        "recovery_days": ("the time to repair", number, " days"),
     }
-    for key, (subject, write) in wordings.items():
-        if key not in benefit:
-            continue
-        change, before = benefit[key]["change"], benefit[key]["before"]["mean"]
-        if not is_clear(change):
-            yield f"It makes no clear difference to {subject}."
-            continue
-        size = abs(change["mean"])
-        share = f" ({percent(size / before)})" if before else ""
+    for key in filter(benefit.__contains__, wordings):
+        (subject, write, unit), change = wordings[key], benefit[key]["change"]
+        before, after = (write(benefit[key][when]["mean"], 2) for when in ("before", "after"))
         verb = "lowers" if change["mean"] < 0 else "raises"
-        yield f"On average it {verb} {subject} by {write(size)}{share}."
+        if not is_clear(change):
+            yield key, f"makes no clear difference to {subject}"
+        elif key == "cut_off" and change["mean"] < 0:
+            # As a share, since the fresh samples' own average is not quite the headline's.
+            share = -change["mean"] / benefit[key]["before"]["mean"]
+            yield key, f"lowers {subject} by {percent(share)}"
+        elif before == after:
+            yield key, f"{verb} {subject} by {write(abs(change['mean']), 2)}{unit}"
+        else:
+            yield key, f"{verb} {subject} from {before} to {after}{unit}"
 
 
 def _against_rules(results: Results) -> Iterator[str]:
@@ -135,6 +136,25 @@ def _against_rules(results: Results) -> Iterator[str]:
         )
 
 
+def _on_fresh_samples(results: Results) -> Iterator[str]:
+    benefit, plan = results.summary["retrofit"]["benefit"], plans.chosen_plan(results)
+    found = []
+    if known(plan["fresh_value"]):
+        error = number(Z_95 * plan["fresh_standard_error"], 1)
+        found.append(f"{level(plan['fresh_value'])} ±{error} routes open")
+    if "cut_off" in benefit and is_clear(change := benefit["cut_off"]["change"]):
+        size = f"{number(abs(change['mean']), 2)} ±{number(margin(change), 2)}"
+        direction = "fewer" if change["mean"] < 0 else "more"
+        found.append(f"{size} {direction} {plans.access_unit(results)} cut off")
+    if found:
+        yield f"Checked on a fresh set of earthquakes, it leaves {series(found)}."
+    if benefit:
+        yield (
+            "The plan is chosen for routes only. Its other effects come from the fresh set, whose "
+            "averages differ by chance from those above."
+        )
+
+
 def _certainty(results: Results, money: Money) -> Iterator[str]:
     retrofit, plan = results.summary["retrofit"], plans.chosen_plan(results)
     gain = plan["value"] - value_without_plan(results)
@@ -145,14 +165,7 @@ def _certainty(results: Results, money: Money) -> Iterator[str]:
     elif gain > 1e-12:
         most = _rounded_up(100 * gap / gain)
         yield f"No plan for this money can gain over {most}% more in routes {where}."
-    if known(plan["fresh_value"]):
-        error = number(Z_95 * plan["fresh_standard_error"], 1)
-        yield f"On fresh earthquakes it keeps {level(plan['fresh_value'])} ± {error} routes open."
-    change = retrofit["benefit"].get("cut_off", {}).get("change")
-    if change and is_clear(change) and margin(change):
-        error = affected(results, number(margin(change), 2))
-        yield f"The change in the number cut off has a sampling error of ±{error}."
-    yield "The plan is chosen for routes, so another might do more for the other figures."
+    yield from _on_fresh_samples(results)
     if spread := retrofit["chosen_cost"]:
         yield f"Nine times in ten it costs {money(spread['p5'])} to {money(spread['p95'])}."
     if money.in_dollars:

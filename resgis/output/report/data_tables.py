@@ -58,7 +58,8 @@ def settings(results: Results) -> list[tuple[str, str]]:
         if isinstance(value, dict):
             for name, item in value.items():
                 yield from flatten(item, f"{key}.{name}" if key else name)
-        elif value not in (None, []) and key not in ("title", "credit"):
+        # A server's address can hold a private key, and the report is made to be handed on.
+        elif value not in (None, []) and not key.endswith(("title", "credit", "_url")):
             yield key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
     return list(flatten(results.summary["study"], ""))
@@ -73,5 +74,4 @@ def _reasons(rows: pd.DataFrame) -> list[Column]:
     return [
         *named(rows, numbered=False),
         Column("Reason", list(rows["reason"])),
-        figures("Metres from road", rows["distance_m"], "{:,.0f}".format),
     ]

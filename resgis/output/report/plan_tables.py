@@ -44,8 +44,8 @@ def retrofit_benefit(results: Results) -> Table:
     rows: list[tuple[str, ...]] = []
     for key in filter(benefit.__contains__, measures):
         (name, write), change = measures[key], benefit[key]["change"]
-        means = [write(benefit[key][when]["mean"], 3) for when in ("before", "after")]
-        size = f"{write(abs(change['mean']), 2)} {'less' if change['mean'] < 0 else 'more'}"
+        means = [write(benefit[key][when]["mean"], 2) for when in ("before", "after")]
+        size = f"{write(abs(change['mean']), 2)} {'lower' if change['mean'] < 0 else 'higher'}"
         error = f"±{write(margin(change), 2)}"
         rows.append((name, *means, size if is_clear(change) else "not clear", error))
     headings = ("Without the plan", "With the plan", "Change", "Sampling error of the change")
@@ -103,14 +103,25 @@ def emergency_list(results: Results) -> Table:
         return [
             *_jobs(rows, "hour"),
             figures(heading, plans.reconnected_by(results, rows["end"]), number),
-            figures("Needed in other earthquakes", rows["emergency_share"], percent),
         ]
 
-    jobs = plans.schedule(results, "emergency")
-    note = "The last column is the share of simulated earthquakes whose plan has this crossing."
-    note = note if jobs["emergency_share"].notna().any() else ""
-    title = "Temporary crossings, in the order of work"
-    return ranked(title, jobs, columns, note=note, file="emergency.csv")
+    jobs, title = plans.schedule(results, "emergency"), "Temporary crossings, in the order of work"
+    return ranked(title, jobs, columns, file="emergency.csv")
+
+
+def frequent_crossings(results: Results) -> Table:
+    def columns(rows: pd.DataFrame) -> list[Column]:
+        return [*named(rows), figures("Share of earthquakes", rows["emergency_share"], percent)]
+
+    summary = results.summary
+    count = min(summary["study"]["emergency"]["samples"], summary["uncertainty"]["samples"])
+    note = (
+        f"Each of {count:,} simulated earthquakes was given its own plan. A share that rests on "
+        "only a few of them is rough."
+    )
+    return ranked(
+        "The crossings most often needed", plans.frequent_crossings(results), columns, note=note
+    )
 
 
 def repair_list(results: Results) -> Table:

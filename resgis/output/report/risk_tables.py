@@ -10,43 +10,38 @@ from resgis.output.wording import known, level, number, percent
 
 # Each metric's meaning, and its keys when intact, on average and in the planning event.
 _METRICS = (
-    ("IPW, RIPW", "Routes between two places", "ipw", "ripw", "ipw_rerouted"),
-    ("EIPW", "Routes from a place to a facility", "eipw_intact", "eipw_damaged", "eipw_damaged"),
-    ("TIPW", "Routes weighted by traffic", "tipw_intact", "tipw_damaged", "tipw_damaged"),
-    ("WIPW", "Routes weighted by traffic, length and nearness to a facility",
-     "wipw_intact", "wipw", "wipw_damaged"),
-)  # fmt: skip
+    ("IPW, RIPW", "Between two places", "ipw", "ripw", ""),
+    ("IPW", "Between two places, counting detours", "ipw", "", "ipw_rerouted"),
+    ("EIPW", "From a place to a facility", "eipw_intact", "eipw_damaged", "eipw_damaged"),
+    ("TIPW", "Weighted by traffic", "tipw_intact", "tipw_damaged", "tipw_damaged"),
+    ("WIPW", "Weighted by traffic, length and access", "wipw_intact", "wipw", "wipw_damaged"),
+)
 _PLACE_NUMBERS = ("population", "minutes_before", "p_cut_off", "p_cut_off_retrofitted")
 
 
 def metrics(results: Results) -> Table:
     values, spreads = results.summary["metrics"], results.summary["distributions"]
-    rows = [row for row in _METRICS if known(values[row[2]])]
+    rows = [row for row in _METRICS if known(values[row[2]]) and (row[3] or known(values[row[4]]))]
     sampled = [spreads.get(row[3]) or {} for row in rows]
     note = (
-        "Independent routes share no stretch of road, so each one more is a way round. Averages "
-        "are over all pairs of places."
+        "Independent routes share no stretch of road. They are found on today's network, and one "
+        "is lost if any bridge on it closes. In TIPW, and in WIPW with the planning damage, a "
+        "damaged bridge counts at its service level."
     )
     if known(values["ipw_max"]):
         note += (
             f" Shortest routes are taken first; the most possible is {level(values['ipw_max'])}."
         )
-    if known(values["ipw_rerouted"]):
-        note += (
-            " With the planning damage, IPW lets drivers find new routes; every other figure "
-            "follows today's routes."
-        )
     if sample := results.summary.get("place_sample"):
         note += f" The places are a sample: {sample['places']:,} of {sample['of']:,} junctions."
+    ranges = [likely_range(spread, level) if spread else "" for spread in sampled]
     columns = [
-        Column("Measure", [row[1] for row in rows]),
-        Column("Name", [row[0] for row in rows], "id"),
+        Column("Routes", [row[1] for row in rows]),
+        Column("Metric", [row[0] for row in rows], "position"),
         figures("Today", (values[row[2]] for row in rows), level),
         figures("After, on average", (spread.get("mean") for spread in sampled), level),
-        Column(
-            "9 in 10 earthquakes", [likely_range(s, level) if s else "" for s in sampled], "number"
-        ),
-        figures("With the planning damage", (values[row[4]] for row in rows), level),
+        Column("9 in 10 earthquakes", ranges, "number"),
+        figures("With the planning damage", (values.get(row[4]) for row in rows), level),
     ]
     return Table("Independent routes before and after", columns, note)
 
@@ -64,10 +59,15 @@ def critical_bridges(results: Results) -> Table:
             *named(rows),
             figures("Chance of closing", rows["chance"], percent),
             figures("Routes lost", rows["loss_if_closed"], lambda v: _fine_percent(v, intact)),
-            figures(f"{unit} cut off", rows["people_cut_off_if_closed"], number),
+            figures(
+                f"{unit} cut off", rows["people_cut_off_if_closed"] if cutting.any() else [], number
+            ),
         ]
 
-    note = "The losses are for that bridge closing alone. Ranked by routes lost"
+    note = "The losses are for that bridge closing alone."
+    if "access" in results.summary and not cutting.any():
+        note += f" No single closure cuts any {unit.lower()} off."
+    note += " Ranked by routes lost"
     return ranked(
         "The bridges that put the network most at risk",
         table.sort_values(["risk", "people", "id"], ascending=[False, False, True]),
@@ -94,7 +94,7 @@ def exposed_places(results: Results) -> Table:
             figures("People", rows["population"], "{:,.0f}".format),
             figures("Minutes to a facility today", rows["minutes_before"], "{:.1f}".format),
             figures("Chance of being cut off", chances, percent),
-            figures("Chance with the retrofits", rows["p_cut_off_retrofitted"], percent),
+            figures("With the retrofit plan", rows["p_cut_off_retrofitted"], percent),
         ]
 
     table = table[table["p_cut_off"] > 0]

@@ -13,7 +13,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from resgis.output.figures import maps, response, retrofit
-from resgis.output.figures.basemap import FRAME_RATIO
+from resgis.output.figures.frame import Frame
 from resgis.output.figures.style import NothingToPlotError
 from resgis.output.results import Results
 
@@ -31,7 +31,8 @@ _FIGURES = {
 }
 _SCHEDULES = {"emergency_schedule": "emergency", "repair_schedule": "recovery"}
 # In inches. Fixed margins spare matplotlib's layout passes, which would treble the time.
-_WIDTH, _TOP, _MAP_HEIGHT = 7.2, 0.06, 3.7
+_WIDTH, _TOP, _MAP_WIDTH = 7.2, 0.06, 5.45
+_SPARSE_LINKS, _SPARSE_MAP_HEIGHT = 300, 3.6
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -45,7 +46,7 @@ _SURPLUS_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
 
 def figure_svg(results: Results, name: str) -> str | None:
     """A figure as an <svg> element, or None if the results have nothing for it."""
-    left, bottom, width, height = _frame(results, name)
+    left, bottom, width, height = _box(results, name)
     tall = bottom + height + _TOP
     with _default_look():
         figure = Figure(figsize=(_WIDTH, tall), frameon=False)
@@ -59,13 +60,16 @@ def figure_svg(results: Results, name: str) -> str | None:
     return _inline(text.getvalue(), name)
 
 
-def _frame(results: Results, name: str) -> tuple[float, float, float, float]:
+def _box(results: Results, name: str) -> tuple[float, float, float, float]:
     """The axis's left, bottom, width and height."""
     if name.endswith("_map"):
-        return 0.01, 0.3, _MAP_HEIGHT * FRAME_RATIO, _MAP_HEIGHT
+        ratio = Frame.around(results).ratio
+        tallest = _SPARSE_MAP_HEIGHT if len(results.links) < _SPARSE_LINKS else _MAP_WIDTH
+        height = min(tallest, _MAP_WIDTH / ratio)
+        return 0.02, 0.46, height * ratio, height
     if stage := _SCHEDULES.get(name):
-        left = 2.05 if response.has_named_rows(results, stage) else 0.62
-        return left, 0.45, 5.95 - left, response.schedule_height_in(results, stage)
+        left, height = response.schedule_room_in(results, stage)
+        return left, 0.45, 5.95 - left, height
     return 0.62, 0.45, 4.8, 2.75 if name == "cost_benefit" else 2.3
 
 

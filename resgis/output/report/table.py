@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from resgis.output import plans
 from resgis.output.wording import capitalized, known
 
-_ALL_UP_TO = 25
+_ALL_UP_TO = 30
 _SHOWN = 15
 _MOST_ROWS = 1000
 
 
 @dataclass(frozen=True)
 class Column:
-    """``kind`` is the cells' CSS class: "text", "number", "id" or "code"."""
+    """``kind`` is the cells' CSS class: "text", "number", "id", "position" or "code"."""
 
     heading: str
     cells: Sequence[str]
@@ -35,15 +37,15 @@ class Table:
     def __bool__(self) -> bool:
         return bool(self.rows)
 
-    @property
+    @cached_property
     def filled(self) -> list[Column]:
         return [column for column in self.columns if any(column.cells)]
 
-    @property
+    @cached_property
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*(column.cells for column in self.filled), strict=True))
 
-    @property
+    @cached_property
     def shown(self) -> int:
         return _SHOWN if self.file and self.total > _ALL_UP_TO else len(self.rows)
 
@@ -72,9 +74,15 @@ def named(structures: pd.DataFrame, *, numbered: bool = True) -> list[Column]:
         id_ if only_bridges else capitalized(f"{kind} {id_}")
         for kind, id_ in zip(structures["kind"], structures["id"], strict=True)
     ]
+    any_nameless = ((structures["carries"] == "") & (structures["crosses"] == "")).any()
+    positions = [
+        f"{lat:.4f}, {lon:.4f}" if any_nameless and known(lon) else ""
+        for lon, lat in zip(*plans.positions(structures), strict=True)
+    ]
     return [
         *([figures("#", range(1, len(ids) + 1), str)] if numbered else []),
         Column("Bridge" if only_bridges else "Structure", ids, "id"),
         Column("Carries", list(structures["carries"])),
         Column("Crosses", list(structures["crosses"])),
+        Column("Latitude, longitude", positions, "position"),
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
+from collections.abc import Collection
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,11 +50,11 @@ class Results:
     def has(self, table: str, *columns: str) -> bool:
         return table in self.columns and self.columns[table].issuperset(columns)
 
-    def values(self, table: str, column: str) -> list[Any]:
-        """The values that are not missing. Both names are the plugin's own, never a user's."""
+    def values(self, table: str, column: str, where: str = "1") -> list[Any]:
+        """The values that are not missing. Every argument is the plugin's own, never a user's."""
         if not self.has(table, column):
             return []
-        query = f'SELECT "{column}" FROM "{table}" WHERE "{column}" IS NOT NULL'
+        query = f'SELECT "{column}" FROM "{table}" WHERE "{column}" IS NOT NULL AND {where}'
         with closing(sqlite3.connect(self.geopackage)) as database:
             return [value for (value,) in database.execute(query)]
 
@@ -100,6 +101,16 @@ def held_open(folder: Path) -> bool:
     except OSError:
         return True
     return False
+
+
+def split_ids(listed: str, known: Collection[str]) -> list[str]:
+    """The ids of a list with spaces between them, where an id may have spaces in it too."""
+    words, ids = listed.split(" "), []
+    while words:
+        longest = next((n for n in range(len(words), 1, -1) if " ".join(words[:n]) in known), 1)
+        ids.append(" ".join(words[:longest]))
+        del words[:longest]
+    return list(filter(None, ids))
 
 
 def plain(value: Any) -> Any:

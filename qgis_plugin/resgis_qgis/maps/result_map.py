@@ -82,6 +82,10 @@ class ResultMap:
         for view, group in self.views().items():
             group.setItemVisibilityChecked(view == shown)
             group.setExpanded(view == shown)
+        if not sip.isdeleted(self._group):
+            # The Layers panel hears only of a change.
+            self._group.setExpanded(False)
+            self._group.setExpanded(True)
         self.show_layer("shaking", shown in ("access", "damage"))
 
     def show_layer(self, role: str, shown: bool) -> None:

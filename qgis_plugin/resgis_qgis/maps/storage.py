@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import os
+
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProject,
     QgsRasterFileWriter,
     QgsRasterLayer,
-    QgsRasterNuller,
     QgsRasterPipe,
 )
 
@@ -22,7 +23,7 @@ PROJECT_NAME = "Results"
 
 def store_map(results: Results) -> Results:
     """Add the shaking, each layer's style, and a project of all the layers."""
-    if results.has("layer_styles"):
+    if results.has("layer_styles") or not os.access(results.geopackage, os.W_OK):
         return results
     _store_shaking(results)
     results = read_results(results.folder)
@@ -51,10 +52,6 @@ def _store_shaking(results: Results) -> None:
     layer = QgsRasterLayer(str(results.shaking))
     pipe = QgsRasterPipe()
     pipe.set(layer.dataProvider().clone())
-    # A GeoPackage cannot mark missing cells with NaN.
-    missing = QgsRasterNuller()
-    missing.setOutputNoDataValue(1, -1)
-    pipe.insert(1, missing)
     writer = QgsRasterFileWriter(str(results.geopackage))
     writer.setOutputFormat("GPKG")
     writer.setCreateOptions(

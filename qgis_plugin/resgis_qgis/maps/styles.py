@@ -14,7 +14,7 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QPainter
 
 from ..core.corrections import DAMAGE_STATES
 from ..core.numbers import rounded
@@ -44,6 +44,8 @@ DOUBTFUL = f'{MATCHED} AND "review"'
 UNMATCHED = "\"status\" = 'unmatched'"
 _CHANCES = (0.05, 0.2, 0.4, 0.6)
 _CHANCE_LABELS = ("Up to 5%", "5 to 20%", "20 to 40%", "40 to 60%", "Over 60%")
+_ACCESS_CHANCES = (0.01, 0.05, 0.2, 0.5)
+_ACCESS_LABELS = ("Up to 1%", "1 to 5%", "5 to 20%", "20 to 50%", "Over 50%")
 _MAJOR = "\"highway\" IN ('motorway', 'trunk', 'primary')"
 _PLACE = "diamond"
 
@@ -67,8 +69,9 @@ def shaking(layer: Any, results: Results) -> None:
     painter = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
     painter.setClassificationMin(low)
     painter.setClassificationMax(high)
-    painter.setOpacity(0.6)
     layer.setRenderer(painter)
+    # A base map shows through, and unlike with transparency the colours are those of the legend.
+    layer.setBlendMode(QPainter.CompositionMode.CompositionMode_Multiply)
     # Values are smoothed before they are classed, so that the contours are not jagged.
     smooth = QgsRasterDataProvider.ResamplingMethod.Bilinear
     layer.dataProvider().setZoomedInResamplingMethod(smooth)
@@ -76,11 +79,13 @@ def shaking(layer: Any, results: Results) -> None:
 
 
 def roads(layer: Any, results: Results) -> None:
-    minor = ("Road", f"NOT coalesce({_MAJOR}, FALSE)", line("#a8a8a8", 0.2))
+    minor = ("Road", f"NOT coalesce({_MAJOR}, FALSE)", line("#9c9c9c", 0.2))
     major = ("Major road", _MAJOR, line("#7a7a7a", 0.45))
     classes = set(results.values("links", "highway"))
     has_major = classes & {"motorway", "trunk", "primary"}
     layer.setRenderer(renderer([minor, major] if has_major else [("Road", "", line(GREY, 0.35))]))
+    # The reason for a doubtful match names links by their ids.
+    symbols.add_labels(layer, '"id"', along_lines=True)
 
 
 def hospitals(layer: Any, results: Results) -> None:
@@ -103,8 +108,8 @@ def matches(layer: Any, results: Results) -> None:
     rules = [
         ("Excluded", "\"status\" = 'excluded'", marker(WHITE, 1.3, outline=GREY)),
         ("Matched", f'{MATCHED} AND NOT coalesce("review", FALSE)', marker(SKY, 1.6, outline=BLUE)),
-        ("On no road", UNMATCHED, marker(INK, 1.8, "square", WHITE)),
-        ("Doubtful: please check", DOUBTFUL, marker(ORANGE, 3.2, "triangle")),
+        ("On no road", UNMATCHED, marker(VERMILION, 2.2, "cross_fill", VERMILION, angle=45)),
+        ("Doubtful", DOUBTFUL, marker(ORANGE, 3.2, "triangle")),
     ]
     layer.setRenderer(renderer(rules))
 
@@ -112,7 +117,7 @@ def matches(layer: Any, results: Results) -> None:
 def damage_risk(layer: Any, results: Results) -> None:
     classes = zip(_CHANCE_LABELS, ranges('(1 - "reliability")', _CHANCES), HARM)
     rules = [
-        (label, condition, _asset(layer, colour, 1.6 + 0.35 * rank))
+        (label, f"{on_network(layer)} AND {condition}", _asset(layer, colour, 1.6 + 0.35 * rank))
         for rank, (label, condition, colour) in enumerate(classes)
     ]
     layer.setRenderer(renderer(rules))
@@ -128,9 +133,9 @@ def event_damage(layer: Any, results: Results) -> None:
 
 def access(layer: Any, results: Results) -> None:
     before = 'coalesce("cut_off_before", FALSE)' if results.has("places", "cut_off_before") else "0"
-    classes = zip(_CHANCE_LABELS, ranges('"p_cut_off"', _CHANCES), HARM)
+    classes = zip(_ACCESS_LABELS, ranges('"p_cut_off"', _ACCESS_CHANCES), HARM)
     rules = [
-        (label, f"NOT {before} AND {condition}", marker(colour, 2.4 + 0.5 * rank, _PLACE))
+        (label, f"NOT {before} AND {condition}", marker(colour, 2.1 + 0.7 * rank, _PLACE))
         for rank, (label, condition, colour) in enumerate(classes)
     ]
     if any(results.values("places", "cut_off_before")):
@@ -139,21 +144,16 @@ def access(layer: Any, results: Results) -> None:
 
 
 def retrofit(layer: Any, results: Results) -> None:
-    if results.has("new_roads") and layer.fields().indexOf("built") >= 0:
-        show_plan(layer, '"built"')
-    else:
-        show_plan(layer, '"retrofit"')
+    show_plan(layer, '"built"' if layer.fields().indexOf("built") >= 0 else '"retrofit"')
 
 
 def show_plan(layer: Any, chosen: str) -> None:
     """Light up the features that pass the filter `chosen`."""
-    others = f"NOT coalesce({chosen}, FALSE)"
-    if layer.fields().indexOf("status") >= 0:
-        others = f"{MATCHED} AND {others}"
+    others = f"{on_network(layer)} AND NOT coalesce({chosen}, FALSE)"
     if _is_line(layer):
         left_out, lit = line(GREY, 0.5, "dash"), line(BLUE, 1.2)
     else:
-        left_out, lit = marker(WHITE, 1.3, outline="#777777"), marker(BLUE, 3.2, outline=WHITE)
+        left_out, lit = marker(WHITE, 1.3, outline="#777777"), marker(BLUE, 2.9, outline=WHITE)
     layer.setRenderer(
         renderer([("Not in the plan", others, left_out), ("In the plan", chosen, lit)])
     )
@@ -166,7 +166,7 @@ def emergency_repairs(layer: Any, results: Results) -> None:
         (
             "Stays closed",
             f'"damage" >= 3 AND NOT {repaired}',
-            marker("#555555", 1.4, outline=WHITE),
+            marker(INK, 1.8, outline=WHITE),
         ),
         ("Temporary crossing", repaired, marker(VERMILION, 3.6, outline=WHITE)),
     ]
@@ -195,13 +195,18 @@ def recovery(layer: Any, results: Results) -> None:
     start, end, day = '"repair_start_day"', '"repair_end_day"', DAY_EXPRESSION
     rules = [
         ("Repaired", f"{end} <= {day}", marker(GREEN, 1.7, outline=WHITE)),
-        ("Waiting", f"{day} < {start}", marker(HARM[4], 2.0, "square", WHITE)),
+        ("Waiting", f"{day} < {start}", marker(symbols.WAITING, 2.1, "square", WHITE)),
         ("Under repair", f"{start} <= {day} AND {day} < {end}", marker(ORANGE, 4, "triangle")),
     ]
     layer.setRenderer(renderer(rules))
     timing = layer.temporalProperties()
     timing.setMode(Qgis.VectorTemporalMode.RedrawLayerOnly)
     timing.setIsActive(True)
+
+
+def on_network(layer: Any) -> str:
+    """A filter that leaves out the structures that close no road. They have a risk too."""
+    return MATCHED if layer.fields().indexOf("status") >= 0 else "TRUE"
 
 
 def _is_line(layer: Any) -> bool:

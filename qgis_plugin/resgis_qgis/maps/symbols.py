@@ -26,19 +26,24 @@ VERMILION = "#d55e00"
 PURPLE = "#cc79a7"
 INK = "#222222"
 GREY = "#9a9a9a"
+WAITING = "#7b68a6"
 WHITE = "#ffffff"
 
 # Light to dark: samples of the inferno and viridis colour maps, and plain sand.
 HARM = ("#fbe9a7", "#fca50a", "#dd513a", "#932667", "#2a0b50")
 TIME = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
-SHAKING = ("#fdf8ef", "#f6ead3", "#edd9b5", "#e0c397", "#d0aa7c", "#bc8f65", "#a27352")
+SHAKING = ("#fefbf6", "#f9f0e0", "#f3e4ca", "#ecd7b7", "#e4c9a7", "#dabb9b", "#ceac93")
+
+_CLOSE_SCALE = 8000
 
 Rule = tuple[str, str, Any]
 """A legend label, a filter expression and a symbol."""
 
 
-def marker(colour: str, size_mm: float, shape: str = "circle", outline: str = INK) -> Any:
-    properties = {"name": shape, "color": colour, "size": str(size_mm)}
+def marker(
+    colour: str, size_mm: float, shape: str = "circle", outline: str = INK, angle: int = 0
+) -> Any:
+    properties = {"name": shape, "color": colour, "size": str(size_mm), "angle": str(angle)}
     return QgsMarkerSymbol.createSimple(
         {**properties, "outline_color": outline, "outline_width": "0.2"}
     )
@@ -104,7 +109,8 @@ def spread_over(colours: Sequence[str], count: int) -> list[str]:
     return [colours[round(n * (len(colours) - 1) / max(count - 1, 1))] for n in range(count)]
 
 
-def add_labels(layer: Any, expression: str) -> None:
+def add_labels(layer: Any, expression: str, *, along_lines: bool = False) -> None:
+    """Lines are many, so they are labelled only from close by."""
     text = QgsTextFormat()
     text.setSize(8)
     text.setColor(QColor(INK))
@@ -115,5 +121,8 @@ def add_labels(layer: Any, expression: str) -> None:
     settings = QgsPalLayerSettings()
     settings.setFormat(text)
     settings.fieldName, settings.isExpression, settings.dist = expression, True, 2.2
+    if along_lines:
+        settings.placement, settings.dist = QgsPalLayerSettings.Placement.Line, 0.5
+        settings.scaleVisibility, settings.minimumScale = True, _CLOSE_SCALE
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -11,12 +11,11 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..core.numbers import compact
-from ..maps.symbols import BLUE, GREEN, ORANGE, VERMILION, round_limits
+from ..maps.symbols import BLUE, GREEN, ORANGE, VERMILION, WAITING, round_limits
 
 Points = Sequence[tuple[float, float]]
 
 _Align = Qt.AlignmentFlag
-_WAITING = "#8d80ab"
 
 
 @dataclass(frozen=True)
@@ -200,9 +199,9 @@ class GanttChart(Chart):
             row = self._rows[job["crew"]]
             bar = QRectF(self.at(job["start"], row + 0.4), self.at(job["end"], row - 0.4))
             if self.cursor_x is None or job["end"] <= self.cursor_x:
-                colour = GREEN if self.cursor_x is not None else VERMILION
+                colour = GREEN if self.cursor_x is not None else BLUE
             else:
-                colour = ORANGE if job["start"] <= self.cursor_x else _WAITING
+                colour = ORANGE if job["start"] <= self.cursor_x else WAITING
             # A gap sets each bar off from the next, unless it would swallow the bar.
             painter.fillRect(bar.adjusted(0, 0, -1 if bar.width() > 3 else 0, 0), QColor(colour))
             metrics, name = painter.fontMetrics(), str(job["bridge"])

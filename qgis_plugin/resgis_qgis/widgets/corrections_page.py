@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem
 from ..core.corrections import DAMAGE_STATES, NO_LINKS
 from ..core.errors import explained
 from ..core.numbers import counted
-from ..core.results import Results, plain
+from ..core.results import Results, plain, split_ids
 from ..maps.result_map import ResultMap
 from ..maps.styles import DOUBTFUL
 from ..maps.symbols import BLUE, VERMILION, one_of
@@ -31,6 +31,7 @@ class CorrectionsPage(Page):
         super().__init__()
         self._canvas, self._study = canvas, study
         self._map: ResultMap | None = None
+        self._link_ids: set[str] = set()
         self._candidates: list[Any] = []
         self._entered: dict[str, dict[str, str]] = {name: {} for name in study.edits}
         self.roads_mark = Highlight(canvas, BLUE, lines=True)
@@ -75,7 +76,7 @@ class CorrectionsPage(Page):
         return bool(results.values("bridges", "id"))
 
     def present(self, results: Results, result_map: ResultMap) -> None:
-        self._map = result_map
+        self._map, self._link_ids = result_map, set(results.values("links", "id"))
         counts, network = results.summary["bridges"], results.summary["network"]
         doubtful = len(self._features("matches", DOUBTFUL))
         self.headline.setText(
@@ -111,9 +112,8 @@ class CorrectionsPage(Page):
         """The roads of the current bridge, as corrected so far."""
         bridge = self._current
         listed = self._entered["links"].get(bridge["id"], plain(bridge["links"]) or "")
-        return (
-            [] if listed == NO_LINKS else self._features("roads", one_of([listed, *listed.split()]))
-        )
+        links = [] if listed.strip().lower() == NO_LINKS else split_ids(listed, self._link_ids)
+        return self._features("roads", one_of(links))
 
     def _offer(self, bridges: list[Any]) -> None:
         """Twin bridges often share one position, so a click may find several."""

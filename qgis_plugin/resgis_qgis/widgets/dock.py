@@ -80,6 +80,7 @@ class Dock(QgsDockWidget):
         self.jobs.busy_changed.connect(self._refresh)
         self.visibilityChanged.connect(self._visibility_changed)
         self.tabs.currentChanged.connect(self._link_loaded_results)
+        self.tabs.currentChanged.connect(self._mark_epicentre)
         iface.projectRead.connect(self._link_loaded_results)
         self._refresh()
         self._link_loaded_results()
@@ -143,8 +144,11 @@ class Dock(QgsDockWidget):
         self._starters.setVisible(not busy)
         self._file_label.setText(self.study_file.name if self.study_file else "Not saved")
 
+    def _mark_epicentre(self, _tab: int = 0) -> None:
+        self.form.epicentre.set_visible(self.form.earthquake_tab.isVisible())
+
     def _visibility_changed(self, visible: bool) -> None:
-        self.form.epicentre.set_visible(visible)
+        self._mark_epicentre()
         if visible:
             self._refresh()
         else:

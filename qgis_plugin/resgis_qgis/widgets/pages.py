@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 from ..core.numbers import compact, counted, roughly, rounded
 from ..core.results import Results
 from ..maps.result_map import ResultMap
+from ..maps.styles import MATCHED
 from .charts import Curve, GanttChart, StepChart
 from .parts import embolden, text_label
 from .ranking import Ranking
@@ -117,11 +118,11 @@ class DamagePage(Page):
         return bool(results.values("bridges", "reliability") or results.values("bridges", "damage"))
 
     def present(self, results: Results, result_map: ResultMap) -> None:
-        summary, reliabilities = results.summary, results.values("bridges", "reliability")
+        summary, reliabilities = results.summary, results.values("bridges", "reliability", MATCHED)
         bridges = counted(len(reliabilities), "bridge")
         closed = len(reliabilities) - sum(reliabilities)
         self.headline.setText(
-            f"On average, about {roughly(closed)} of {bridges} are closed."
+            f"On average, about {roughly(closed)} of the network's {bridges} are closed."
             if reliabilities
             else "The damage is as given for each bridge."
         )
@@ -149,8 +150,9 @@ class EmergencyPage(Page):
 
     def __init__(self) -> None:
         super().__init__()
-        self.curve, self.gantt = StepChart("Hours", 11), GanttChart("Hours", 12)
-        self.add(self.curve, self.gantt)
+        self.curve, self.gantt = StepChart("Hours", 10), GanttChart("Hours", 10)
+        self._event = text_label(muted=True)
+        self.add(self.curve, self.gantt, self._event)
 
     def present(self, results: Results, result_map: ResultMap) -> None:
         plan = results.summary["emergency"]
@@ -166,12 +168,15 @@ class EmergencyPage(Page):
             self.headline.setText("No temporary crossing reconnects a place.")
         else:
             self.headline.setText("No place is cut off in the planning event.")
-        figures = {"Places cut off in the planning event": f"{len(plan['cut_off']):,}"}
+        figures = {"Places cut off": f"{len(plan['cut_off']):,}"}
         if stranded:
             figures["Places that no repair reconnects"] = f"{stranded:,}"
         if jobs:
             figures["No plan can be faster than"] = f"{rounded(plan['lower_bound_hours'])} hours"
+        if plan.get("uncertain"):
+            figures["Needed in 1 outcome of 20"] = f"{roughly(plan['uncertain']['p95'])} hours"
         self.figures.set(figures)
+        self._event.setText((results.summary.get("planning_event") or {}).get("description") or "")
         unit = (results.summary.get("access") or {}).get("unit", "places")
         steps = [(0.0, 0.0), *((step["hours"], step[unit]) for step in plan["reconnected"])]
         self.curve.y_title = f"{unit.capitalize()} reconnected"
@@ -219,5 +224,5 @@ def _pathway_figures(summary: Mapping[str, Any]) -> dict[str, str]:
         "ripw": "Expected to stay open (RIPW)",
     }
     return {
-        name: rounded(metrics[key]) for key, name in names.items() if metrics.get(key) is not None
+        name: f"{metrics[key]:.2f}" for key, name in names.items() if metrics.get(key) is not None
     }

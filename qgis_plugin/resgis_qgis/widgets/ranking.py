@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from ..core.results import plain
+from ..maps.styles import on_network
 from .picking import degrees
 
 _LISTED = 20
@@ -30,8 +31,10 @@ class Ranking(QTreeWidget):
 
     def fill(self, layer: Any, column: str, name_column: str, *, complement: bool = False) -> None:
         """By the chance in `column`, or by its complement. `layer` may be None."""
-        request = QgsFeatureRequest().setFilterExpression(f'"{column}" IS NOT NULL')
-        features = [] if layer is None else layer.getFeatures(request)
+        features = []
+        if layer is not None:
+            known = f'"{column}" IS NOT NULL AND {on_network(layer)}'
+            features = layer.getFeatures(QgsFeatureRequest().setFilterExpression(known))
         chances = [(1 - one[column] if complement else one[column], one) for one in features]
         worst = sorted(chances, key=lambda pair: (-pair[0], pair[1]["id"]))[:_LISTED]
         self.clear()

@@ -108,6 +108,8 @@ class RecoveryPage(Page):
             layers = self._window.findChildren(QDockWidget, "Layers")
             self._widths = {one: one.width() for one in layers if one.isVisible()}
             panel.show()
+            height = panel.fontMetrics().height() * 8
+            self._window.resizeDocks([panel], [height], Qt.Orientation.Vertical)
         QgsProject.instance().timeSettings().setTemporalRange(span)
         self._clock.setNavigationMode(_Mode.Animated)
         self._clock.setTemporalExtents(span)

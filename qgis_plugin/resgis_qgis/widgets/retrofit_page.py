@@ -56,7 +56,7 @@ class RetrofitPage(Page):
         curves = [Curve("Best plan found", [(plan["cost"], plan["value"]) for plan in self._plans])]
         if not self._retrofit["exact"]:
             bounds = [(plan["cost"], plan["upper_bound"]) for plan in self._plans]
-            curves.append(Curve("No plan can beat", bounds, GREY, dashed=True))
+            curves.append(Curve("Upper bound", bounds, GREY, dashed=True))
         self.chart.y_title = f"Routes expected to stay open ({self._retrofit['metric'].upper()})"
         self.chart.plot(curves, 1.03 * self._plans[-1]["cost"])
         self.slider.blockSignals(True)
@@ -106,12 +106,12 @@ class RetrofitPage(Page):
             "Cost": self._sign + rounded(plan["cost"]),
             f"{metric} rises from {first['value']:.3f} to": f"{plan['value']:.3f}",
         }
-        if plan.get("fresh_value") is not None:
-            error = plan["fresh_standard_error"]
-            figures["On fresh samples"] = f"{plan['fresh_value']:.3f} ± {error:.3f}"
         if last["value"] > first["value"]:
             share = (plan["value"] - first["value"]) / (last["value"] - first["value"])
             figures["Share of the most that money can gain"] = f"{share:.0%}"
+        if plan.get("fresh_value") is not None:
+            error = plan["fresh_standard_error"]
+            figures[f"{metric} on fresh samples"] = f"{plan['fresh_value']:.3f} ± {error:.3f}"
         studied = index == self._retrofit["chosen"]
         self.figures.set({**figures, **(self._benefits() if studied else {})})
         self._remark.setText(
@@ -127,8 +127,11 @@ class RetrofitPage(Page):
     def _benefits(self) -> dict[str, str]:
         """On average, on the fresh samples."""
         shown: dict[str, tuple[str, Callable[[float], str]]] = {
-            "cut_off": (f"{self._unit.capitalize()} cut off", roughly),
-            "repair_cost": ("Repair cost", lambda cost: self._repair_sign + compact(cost)),
+            "cut_off": (f"{self._unit.capitalize()} cut off (fresh samples)", roughly),
+            "repair_cost": (
+                "Repair cost (fresh samples)",
+                lambda cost: self._repair_sign + compact(cost),
+            ),
         }
         benefit = self._retrofit.get("benefit") or {}
         return {

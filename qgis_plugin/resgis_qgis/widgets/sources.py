@@ -47,6 +47,8 @@ class SourceEditor:
         for name, picker in self._pickers.items():
             picker.setObjectName(f"{source.key}.{name}")
         self.fields_form = form(*((label, self._pickers[name]) for name, label in source.columns))
+        self.fields_form.setStyleSheet("QLabel { font-style: italic; }")
+        self.fields_form.layout().setContentsMargins(0, 0, 0, 10)
         self.fields_form.setVisible(False)
         self._fields_button = QToolButton()
         self._fields_button.setObjectName(f"{source.key}.fields")

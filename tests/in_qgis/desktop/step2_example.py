@@ -218,9 +218,17 @@ def check_corrections_on_the_map_change_the_rerun(planner):
     assert after[dropped]["damage"] == NULL
     assert after[inspected]["damage"] == (4 if seen == "Complete" else 0)
     assert earlier.read_bytes() == content  # So a lock on it could not have mattered.
-    assert len(planner.project.layerTreeRoot().children()) == 1
+    (group,) = planner.project.layerTreeRoot().children()
+    assert planner.iface.layerTreeView().isExpanded(planner.iface.layerTreeView().node2index(group))
     assert planner.canvas.extent() == extent
     assert planner.widget("question").currentData() == "matches"
+
+
+def check_a_bridge_off_the_network_is_not_counted_at_risk(planner):
+    page, matched = planner.ask("damage"), planner.summary["bridges"]["matched"]
+    assert matched < planner.summary["bridges"]["read"]
+    assert f"{matched} bridges" in page.headline.text()
+    assert sum(map(len, drawn(planner.layer("Chance of closure")).values())) == matched
 
 
 def check_the_emergency_layers_show_the_schedule(planner):

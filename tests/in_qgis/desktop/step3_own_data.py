@@ -287,6 +287,13 @@ def check_a_planners_own_table_takes_corrections_however_it_was_saved(planner):
         assert table.read_bytes() == content
 
 
+def check_an_id_with_a_space_counts_once(planner):
+    from resgis_qgis.core.results import split_ids
+
+    assert split_ids("7 33 0086 33  9", {"7", "33 0086", "33  9"}) == ["7", "33 0086", "33  9"]
+    assert split_ids("", {"7"}) == []
+
+
 def check_numbers_are_read_in_the_users_locale_or_refused(planner):
     from resgis_qgis.core.errors import PluginError
     from resgis_qgis.core.numbers import parse_number

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import processing
+from looks import drawn
 from qgis.core import (
     QgsApplication,
     QgsProcessingAlgRunnerTask,
@@ -135,6 +136,16 @@ def check_a_rerun_replaces_its_layers_but_spares_the_users(planner):
     assert "still open" in log
     assert (out / "results.gpkg").read_bytes() == content
     assert own.featureCount() == 24
+
+
+def check_the_panel_takes_up_an_algorithms_results_with_new_roads(planner):
+    study = planner.example.parent / "community" / "roads.toml"
+    parameters = {"STUDY": str(study), "STAGES": [0], "OUTPUT": str(planner.work / "new roads")}
+    front = summary_of(processing.run("resgis:run_study", parameters))["retrofit"]["front"]
+    planner.dock.tabs.setCurrentWidget(planner.dock.results)
+    planner.ask("retrofit").slider.setValue(len(front) - 1)
+    assert drawn(planner.layer("New roads"))["In the plan"] == set(front[-1]["roads"]) != set()
+    planner.screenshot("new-roads")
 
 
 def check_a_model_feeds_one_algorithm_into_another(planner):

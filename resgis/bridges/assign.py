@@ -17,6 +17,7 @@ NONE = -1
 _CLASH = 3.5
 _OPTIONS = 6
 _ROUNDS = 5
+_MOST_AT_ONE_PLACE = 12
 _SAME_WAY = 0.9
 _SAME_LANE_M = 6.0
 
@@ -43,7 +44,9 @@ def choose_links(pairs: pd.DataFrame, points: Shapes, ground: Ground, floor: flo
     chosen = np.full(len(points), NONE)
     for bridge, rows in options.items():
         chosen[bridge] = rows[0]
-    clashes = _clashes(ranked, ground)
+    # A heap of rows at one placeholder position would clash in every pair.
+    place = [ranked["link"], ranked["x"] // 20, ranked["y"] // 20]
+    clashes = _clashes(ranked.groupby(place).head(_MOST_AT_ONE_PLACE), ground)
     xy = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
     foot = pairs[["x", "y"]].to_numpy()
 

@@ -46,7 +46,7 @@ class Ground:
 
     @cached_property
     def outline(self) -> shapely.Geometry:
-        return shapely.convex_hull(shapely.multipoints(shapely.get_coordinates(self.lines)))
+        return shapely.convex_hull(shapely.linestrings(shapely.get_coordinates(self.lines)))
 
     @cached_property
     def spans(self) -> Shapes:

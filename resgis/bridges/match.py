@@ -21,7 +21,7 @@ from resgis.network.measure import Shapes
 from resgis.network.model import Network
 from resgis.notes import Notes, listing, notes_or_warnings
 from resgis.study.inventory import HWB_PATTERN, MAX_DISTANCE_M, TAGGED_CLASS
-from resgis.tables.read import Source
+from resgis.tables.read import Source, read_table
 
 _NO_POSITION = "no links and no usable position"
 _GIVEN, _CORRECTED = "links given in the table", "links given in the overrides"
@@ -98,11 +98,16 @@ def _as_inventory(bridges: pd.DataFrame, notes: Notes) -> Inventory:
     if not was_read:
         return read_inventory(bridges, columns={}, notes=notes)
     # It may have been edited or reprojected since. What was excluded, or let in, stays so.
-    outcome = ["status", "reason", "distance_m", "confidence", "review"]
-    frame = read_inventory(bridges.drop(columns=outcome), columns={}, notes=Notes()).frame
-    before = bridges.set_index(bridges["id"].astype(str).str.strip()).loc[frame["id"]]
-    frame[["status", "reason"]] = before[["status", "reason"]].to_numpy()
-    return Inventory(frame)
+    drawn = bridges.geometry.name
+    frame = read_inventory(bridges[[*COLUMNS, drawn]], columns={}, notes=Notes()).frame
+    ids = read_table(bridges[["id"]], columns={"id": ()}, notes=Notes()).text("id")
+    before = pd.DataFrame(bridges.drop(columns=drawn)).set_axis(ids)
+    kept = ["status", "reason", *(name for name in before if name not in COLUMNS)]
+    rest = before.loc[frame["id"], kept].reset_index(drop=True)
+    frame = frame[[*COLUMNS, "geometry"]].assign(status=rest["status"], reason=rest["reason"])
+    frame = frame.join(rest.iloc[:, 2:])
+    # Every row of the NBI names its state.
+    return Inventory(frame, nbi=bool((frame["state"] != "").all()))
 
 
 def match_inventory(

@@ -1,6 +1,6 @@
 """Matches structures to links by their position, and explains each match."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ REVIEW_BELOW = 0.7
 OUTSIDE = "outside the area of the road network"
 # A link that has the right name or number may be this many times farther away.
 _FARTHER_IF_NAMED = 3
+_HEAP = 5
 
 _FOR = {
     "tag": "tagged as a bridge",
@@ -88,7 +89,19 @@ def search(
         else:
             far = f"no road of the network within {max_distance_m:g} m"
             matches.append(Match((), far if inside[bridge] else OUTSIDE))
-    return matches
+    return _with_heaps_marked(matches, points)
+
+
+def _with_heaps_marked(matches: list[Match], points: Shapes) -> list[Match]:
+    """Many rows at one point were probably given a town's position for want of their own."""
+    places = [tuple(point) for point in shapely.get_coordinates(points)]
+    counts = Counter(places)
+    return [
+        match._replace(reason=f"{match.reason}; {n:,} structures share its position", review=True)
+        if match.links and (n := counts[place]) >= _HEAP
+        else match
+        for match, place in zip(matches, places, strict=True)
+    ]
 
 
 def _accepted(
@@ -107,7 +120,12 @@ def _accepted(
     rival = max(rivals, key=lambda row: (row.odds, row.link), default=None)
     if confidence < REVIEW_BELOW and rival is not None and rival.odds > 1:
         doubts.append(f"link {ids[rival.link]} may be the one")
-    review = confidence < REVIEW_BELOW or main.distance > max_distance_m or main.under <= -4
+    contradicted = main.under <= -4 or (
+        main.span < 0 and min(main.tag, main.name, main.route) <= -1
+    )
+    review = confidence < REVIEW_BELOW or main.distance > max_distance_m or contradicted
+    if main.distance > max_distance_m:
+        doubts.append(f"that is over {max_distance_m:g} m")
     reason = ", ".join(parts) + (f"; but {', '.join(doubts)}" if review and doubts else "")
     links = tuple(ids[link] for link in deck.links)
     return Match(links, reason, round(main.distance, 1), confidence, review, tuple(deck.spans))

@@ -34,6 +34,7 @@ _DAMAGE = {
 }
 # Labels such as the links "1,2" look like numbers, but say nothing about the decimal mark.
 _LABELS = re.compile(r".*(id|ids|link|links|node|nodes|name|ref|route|number)|from|to|u|v|bridges")
+_POINT_GROUP = re.compile(r"\.\d{3}$")
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d+")
 
 
@@ -93,9 +94,9 @@ class Table:
         """Trimmed text: empty where blank, and everywhere if the column is absent."""
         if not self.has(column):
             return [""] * len(self)
-        texts = map(as_text, self.frame[column].tolist())
-        # Programs write 12.0 for an id or a code once its column has a blank.
-        return [t[:-2] if t.endswith(".0") and t[:-2].isdigit() else t for t in texts]
+        codes, texts = self._distinct(column)
+        found: list[str] = np.array(texts, dtype=object)[codes].tolist()
+        return found
 
     def ids(self, column: str) -> list[str]:
         """Text that is never blank and never repeats."""
@@ -173,17 +174,26 @@ class Table:
         cells = self.frame[column]
         if pd.api.types.is_numeric_dtype(cells) or _LABELS.fullmatch(key(column)):
             return cells
-        texts = self.text(column)
-        found = set(texts)
+        codes, found = self._distinct(column)
         marked = any("," in text for text in found) or (
-            any("." in text for text in found) and "," in self._marks
+            any(_POINT_GROUP.search(text) for text in found) and self._marks == {","}
         )
         if marked and all(t.lower() in MISSING or readings(t).is_number for t in found):
             try:
                 return pd.Series(replace(self, notes=Notes()).numbers(column))
             except InputError:
                 pass  # Left as text, it is refused by whichever step needs it as a number.
-        return pd.Series(texts, dtype=object)
+        return pd.Series(np.array(found, dtype=object)[codes], dtype=object)
+
+    def _distinct(self, column: str) -> tuple[Ints, list[str]]:
+        """A column's different texts, and each row's place among them."""
+        try:
+            codes, cells = pd.factorize(self.frame[column])
+        except TypeError:  # A GeoJSON property may be a list, which has no hash.
+            codes, cells = pd.factorize(self.frame[column].map(as_text))
+        texts = [*map(as_text, cells.tolist()), ""]
+        # Programs write 12.0 for an id or a code once its column has a blank.
+        return codes, [t[:-2] if t.endswith(".0") and t[:-2].isdigit() else t for t in texts]
 
     def _require(self, column: str) -> None:
         if not self.has(column):
@@ -202,10 +212,12 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks that the table's columns of numbers prove."""
-        columns = [c for c in self.frame.columns if not _LABELS.fullmatch(key(c))]
-        cells = (self.frame[column].tolist() for column in columns)
-        texts = (dict.fromkeys(c.strip() for c in column if isinstance(c, str)) for column in cells)
-        return set().union(*map(marks_shown, texts))
+        marks: set[str] = set()
+        for name, cells in self.frame.items():
+            if not pd.api.types.is_numeric_dtype(cells) and not _LABELS.fullmatch(key(name)):
+                texts = {cell for cell in cells.tolist() if type(cell) is str}
+                marks |= marks_shown(t.strip() for t in texts if not t.isdigit())
+        return marks
 
     def _parsed(self, column: str, maximum: float | None, largest: float | None) -> Floats:
         cells = [

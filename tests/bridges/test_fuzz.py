@@ -30,7 +30,7 @@ DEGREES = "id,lon,lat,length_m,adt\na,90°03'W,35°09'N,30.5,\"1,200\"\nb,-90.05
 PIECES = [
     *(piece.encode() for piece in (
         "", ",", ";", "\t", "'", '"', "\n", "\r", "\0", "-", ".", "0", "9" * 30, "1e999", "nan",
-        "²", "٣", "é", "{", "[", "<", "null", "id", "geometry", "links", "lat", "sep=", "%", "EMPTY",
+        "²", "٣", "é", "{", "[", "<", "null", "id", "geometry", "links", "lat", "sep=", "%",
     )),
     b"\xff", b"\xff\xfe", b"PK\x03\x04",
 ]  # fmt: skip

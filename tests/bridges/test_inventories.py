@@ -71,6 +71,11 @@ def test_a_column_map_covers_any_other_inventory(tmp_path):
     assert row.geometry == shapely.Point(7.5, 51.25)
 
 
+def test_other_columns_follow_the_decimal_mark(tmp_path):
+    bridges = read(tmp_path, "id;links;reliability;vs30;code\na;1,2;0,5;1.200;007\n")
+    assert (bridges["vs30"][0], bridges["code"][0], bridges["links"][0]) == (1200, "007", ("1,2",))
+
+
 def test_under_records_are_not_counted_twice(tmp_path):
     under = [ROWS[0].replace("0007,1", f"{name},{kind}") for name, kind in
              [("0007", "2"), ("R1", "B"), ("R1", "A")]]  # fmt: skip

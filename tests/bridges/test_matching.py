@@ -142,6 +142,11 @@ def test_a_toss_up_is_marked_for_review():
     assert "may be the one" in found["reason"]["close"]
 
 
+def test_a_heap_at_one_position_is_marked_for_review():
+    found = match(network_of(STREET), *(at(0, 0, str(n)) for n in range(300)))
+    assert found["review"].all()
+
+
 def test_the_greatest_distance():
     bridges = at(55, 0, "in"), at(65, 300, "out"), at(120, -300, "named", carries="POPLAR")
     found = match(network_of(STREET), *bridges)

@@ -112,13 +112,19 @@ def plan_emergency(
 
     Examples
     --------
-    >>> import numpy as np
-    >>> import resgis
-    >>> system = resgis.run(resgis.example("community"), stages=[]).system
-    >>> closed = np.arange(len(system.bridge_ids)) % 2 == 0
-    >>> plan = plan_emergency(system, np.full(len(closed), 20), closed=closed, crews=2)
-    >>> plan.optimal, plan.hours == plan.lower_bound_hours
-    (True, True)
+    A road leads from a hospital over two bridges to two villages:
+
+    >>> import pandas as pd, resgis
+    >>> nodes = pd.DataFrame(
+    ...     {"id": ["h", "a", "b"], "lon": [-90.0, -90.1, -90.2], "lat": 35, "facility": [1, 0, 0]}
+    ... )
+    >>> links = pd.DataFrame({"id": ["ha", "ab"], "from": ["h", "a"], "to": ["a", "b"], "adt": 900})
+    >>> network = resgis.read_network(nodes=nodes, links=links)
+    >>> bridges = pd.DataFrame({"id": ["near", "far"], "links": [("ha",), ("ab",)]})
+    >>> system = resgis.build_system(network, bridges, resgis.locate_sites(network))
+    >>> plan = plan_emergency(system, [35, 20], closed=[True, True], crews=1)
+    >>> [system.bridge_ids[job.bridge] for job in plan.schedule], plan.hours, plan.optimal
+    (['near', 'far'], 55.0, True)
     """
     notes = notes_or_warnings(notes)
     budget = Effort(effort, time_limit_seconds, seed, progress=progress)

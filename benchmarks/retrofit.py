@@ -10,6 +10,7 @@ from shelby import assess_shelby
 import resgis
 from resgis.stages.retrofit.plan import retrofit_upgrades
 from resgis.stages.retrofit.rules import agency_rules
+from resgis.stages.scheduling.rules import bridge_traffic
 
 SHARES = np.array([0.02, 0.05, 0.1, 0.25, 0.5])
 
@@ -41,8 +42,7 @@ def compare(model: str) -> None:
         started = time.perf_counter()
         fronts[method] = resgis.plan_retrofit(metric, *fates, costs, method=method)
         row(name, fronts[method].costs, fronts[method].values, time.perf_counter() - started)
-    traffic = np.zeros(len(costs))
-    np.maximum.at(traffic, system.link_bridges, system.adt[system.carried_links])
+    traffic = bridge_traffic(system)
     started = time.perf_counter()
     rules = agency_rules(
         upgrades, costs, forced=nobody, candidates=~nobody, traffic=traffic, budget=0,

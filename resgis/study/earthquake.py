@@ -310,6 +310,8 @@ class DamageSection(Section):
     def _keys_fit_together(self) -> Self:
         if self.uninspected != "sampled" and self.observed is None:
             raise ValueError("`uninspected` needs an inspection table in `observed`")
+        if self.service_levels[0] != 1:
+            raise ValueError("`service_levels` must start with 1, for an undamaged bridge")
         if any(worse > better for better, worse in pairwise(self.service_levels)):
             raise ValueError("`service_levels` cannot rise with damage")
         for key in ("bridge_fragility", "road_fragility", "roads"):

@@ -28,8 +28,6 @@ def recovery_outcome(assessment: Assessment) -> Outcome:
     section, event = study.recovery, assessment.event
     if event is None:
         raise Skipped(assessment.event_note)
-    if assessment.service_levels[0] != 1:
-        raise Skipped("A repair restores full service, so `service_levels` must start with 1.")
     metric = assessment.pathways.polynomial(section.metric)
     service = assessment.service_levels[event]
     days = np.where(event > 0, assessment.damage.repair_days[np.arange(len(event)), event], 0)

@@ -17,6 +17,7 @@ from resgis.parallel import stream
 from resgis.stages.retrofit.front import RetrofitFront, best_of
 from resgis.stages.retrofit.plan import plan_retrofit, retrofit_upgrades
 from resgis.stages.retrofit.rules import agency_rules
+from resgis.stages.scheduling.rules import bridge_traffic
 from resgis.workflow.assessment import CLOSED_FROM, Assessment
 from resgis.workflow.benefit import fresh_values, plan_benefit
 from resgis.workflow.new_roads import combinations, read_new_roads, with_roads
@@ -212,15 +213,13 @@ def _compare(
     system, damage = assessment.system, assessment.damage
     metric = assessment.pathways.polynomial(assessment.study.retrofit.metric)
     upgrades = retrofit_upgrades(metric, choices.before, choices.after, choices.weights)
-    traffic = np.zeros(len(damage.ids))
-    np.maximum.at(traffic, system.link_bridges, system.adt[system.carried_links])
     curves = agency_rules(
         upgrades,
         choices.costs,
         forced=choices.forced,
         candidates=choices.allowed,
         reliability=np.array(damage.table["reliability"], dtype=float),
-        traffic=traffic,
+        traffic=bridge_traffic(system),
         budget=budget,
         rng=stream(assessment.study.seed, "retrofit rules"),
     )

@@ -186,9 +186,3 @@ def test_the_real_county_is_planned_close_to_its_bounds(real_data):
     plan = summary["recovery"]
     assert plan["trt_lower_bound"] <= plan["trt"] <= 1.03 * plan["trt_lower_bound"]
     assert all(plan["objective"] < rule["objective"] for rule in plan["rules"].values())
-
-
-def test_recovery_is_skipped_if_undamaged_bridges_lack_full_service():
-    keys = study_with(TOWN, damage={"service_levels": [0.9, 0.7, 0.5, 0.2, 0]})
-    summary = resgis.run(keys, stages=["recovery"]).summary
-    assert "must start with 1" in summary["skipped"]["recovery"]

@@ -63,6 +63,7 @@ def test_a_bad_table_gives_status_2_and_the_cause(study, tmp_path, table, change
         ("crews = 2", "crew = 2", "Did you mean 'crews'"),
         ("[emergency]", "[emergancy]", "Did you mean 'emergency'"),
         ("seed = 1", "samples = 5", "uncertainty.samples"),
+        ("seed = 1", "[damage]\nservice_levels = [0.9, 0.7, 0.5, 0, 0]", "must start with 1"),
         ("0.99", "1.5", "retrofit.reliability_after = 1.5"),
         ("0.99", "0.99\ninclude = ['b99']", "b99"),
         ("0.99", "0.99\ninclude = ['b0']\nbudget = 5", "forced in"),

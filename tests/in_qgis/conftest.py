@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+collect_ignore = ["desktop"]  # Only QGIS can import these.
+
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
 PROGRAMS = ("qgis", "qgis_process", "xvfb-run")
@@ -58,8 +60,13 @@ class Qgis:
             **variables,
         }
         display = [shutil.which("xvfb-run"), "--auto-servernum", "-s", "-screen 0 1600x1000x24"]
+        display += ["--auth-file", str(self.folder / f"xauthority-{os.getpid()}")]
+        program = shutil.which(command[0])
+        if command[0] == "qgis_process":
+            # Debian 12's launcher passes it an option of the desktop's, which it rejects.
+            program = shutil.which("qgis_process.bin") or program
         with subprocess.Popen(
-            [*display, shutil.which(command[0]), *map(str, command[1:])],
+            [*display, program, *map(str, command[1:])],
             env=variables,
             cwd=self.folder,
             stdout=subprocess.PIPE,

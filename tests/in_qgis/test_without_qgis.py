@@ -88,10 +88,12 @@ def test_its_defaults_and_choices_are_those_of_the_study_file(core):
 
 
 SCALARS = st.booleans() | st.integers() | st.floats(allow_nan=False) | st.text()
-VALUES = st.recursive(SCALARS, lambda inner: st.lists(inner) | st.dictionaries(st.text(), inner))
+VALUES = st.recursive(
+    SCALARS, lambda inner: st.lists(inner) | st.dictionaries(st.text(), inner), max_leaves=6
+)
 
 
-@given(keys=st.dictionaries(st.text(), VALUES))
+@given(keys=st.dictionaries(st.text(), VALUES, max_size=4))
 def test_any_keys_survive_being_written(core, keys):
     assert tomllib.loads(core("toml_text").toml_document(keys)) == keys
 

@@ -110,6 +110,7 @@ class AssessDamage(LayersAlgorithm):
         return {
             **super().settings(),
             **_by_name(*_SCENARIO, keys.OUTSIDE, keys.UNINSPECTED, keys.SAMPLES, keys.SEED),
+            **_by_name(keys.PLANNING),
             "UNCERTAINTY": keys.UNCERTAINTY,
             **_by_name(*keys.STAGE_SETTINGS.get(self.stage or "", ())),
         }

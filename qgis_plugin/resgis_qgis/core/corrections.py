@@ -60,7 +60,7 @@ class Corrections:
         return target
 
     def _merged(self) -> tuple[list[str], Rows]:
-        header, *rows = _read(self.base) or [["id", self.column]]
+        header, *rows = (_read(self.base) or [[]]) if self.base else [["id", self.column]]
         bridge, value = self._positions(header)
         rows = [row + [""] * (len(header) - len(row)) for row in rows]
         merged = [row for row in rows if row[bridge].strip() not in self.edits]
@@ -99,9 +99,7 @@ def _from_text(cell: str) -> str:
     return cell[2:-1].replace('""', '"') if re.fullmatch(r'=".*"', cell, re.DOTALL) else cell
 
 
-def _read(base: Path | Features | None) -> Rows:
-    if base is None:
-        return []
+def _read(base: Path | Features) -> Rows:
     if isinstance(base, Features):
         rows = _feature_rows(base.fields, base.read())
     elif base.suffix.lower() in (".csv", ".tsv", ".txt"):

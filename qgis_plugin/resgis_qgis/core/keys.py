@@ -254,4 +254,12 @@ RECOVERY = (
     ),
     Setting("recovery.horizon_days", "Horizon (days)", "number", blank="Automatic"),
 )
+PLANNING = Setting(
+    "damage.planning_percentile",
+    "Percentile of loss",
+    "number",
+    50,
+    help="Where damage is not known, reopening and rebuilding are planned for one simulated "
+    "outcome: 50 is a typical one, and 95 a bad one.",
+)
 STAGE_SETTINGS = {"retrofit": RETROFIT, "emergency": EMERGENCY, "recovery": RECOVERY}

@@ -86,12 +86,12 @@ def roughly(value: float | None) -> str:
     return rounded(None if value is None else float(f"{value:.2g}"))
 
 
-def compact(value: float | None) -> str:
-    """Such as 12.5 M."""
+def compact(value: float | None, least: float = 1e4) -> str:
+    """Such as 12.5 M. Values under `least` are written out."""
     if value is None:
         return _UNKNOWN
     for size, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
-        if abs(value) >= max(size, 1e4):
+        if abs(value) >= max(size, least):
             return f"{rounded(value / size)}\N{NO-BREAK SPACE}{suffix}"
     return rounded(value)
 

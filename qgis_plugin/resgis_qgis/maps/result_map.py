@@ -124,6 +124,11 @@ class ResultMap:
         box.scale(1.08)
         return QgsReferencedRectangle(box, crs)
 
+    def hide(self) -> None:
+        if not sip.isdeleted(self._group):
+            self._group.setItemVisibilityChecked(False)
+            self._group.setExpanded(False)
+
     def remove(self) -> None:
         """Remove the results. A layer that the user has moved into the group stays."""
         self._project.removeMapLayers([layer.id() for layer in self.layers()])

@@ -16,6 +16,7 @@ from ..maps.symbols import BLUE, GREEN, ORANGE, VERMILION, WAITING, round_limits
 Points = Sequence[tuple[float, float]]
 
 _Align = Qt.AlignmentFlag
+_FEWEST_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -187,7 +188,7 @@ class GanttChart(Chart):
         self.schedule = schedule
         crews = sorted({job["crew"] for job in schedule})
         self._rows = {crew: -row for row, crew in enumerate(crews)}
-        self.x_range, self.y_range = (0.0, x_end or 1.0), (0.5 - max(len(crews), 1), 0.5)
+        self.x_range, self.y_range = (0.0, x_end or 1.0), (0.5 - max(len(crews), _FEWEST_ROWS), 0.5)
         self.update()
 
     def y_ticks(self) -> list[tuple[float, str]]:
@@ -224,4 +225,4 @@ def _pen(curve: Curve) -> Any:
 
 def _ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
     values = [0.0] * (low == 0) + round_limits(low, high, most)
-    return [(value, compact(value) if value >= 1e4 else f"{value:,g}") for value in values]
+    return [(value, compact(value, 1e3) if high > 1e4 else f"{value:,g}") for value in values]

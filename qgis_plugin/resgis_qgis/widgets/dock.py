@@ -189,7 +189,8 @@ class Dock(QgsDockWidget):
             self._show_study({}, None)
 
     def _show_study(self, keys: Keys, file: Path | None) -> None:
-        self.results.remove_layers()
+        self.status.clear()
+        self.results.remove_own_layers()
         self.study_file = file
         self.form.load(keys)
         self.tabs.setCurrentIndex(0)

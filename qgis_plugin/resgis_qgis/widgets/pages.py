@@ -167,7 +167,10 @@ class EmergencyPage(Page):
         elif plan["cut_off"]:
             self.headline.setText("No temporary crossing reconnects a place.")
         else:
-            self.headline.setText("No place is cut off in the planning event.")
+            self.headline.setText(
+                "No place is cut off in the planning event. If that was simulated, a higher "
+                "percentile of loss in the Plan tab gives a worse one."
+            )
         figures = {"Places cut off": f"{len(plan['cut_off']):,}"}
         if stranded:
             figures["Places that no repair reconnects"] = f"{stranded:,}"

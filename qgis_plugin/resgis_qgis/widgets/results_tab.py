@@ -28,6 +28,7 @@ class ResultsTab(QWidget):
         self._iface, canvas = iface, iface.mapCanvas()
         self.results: Results | None = None
         self.map: ResultMap | None = None
+        self._adopted = False
         self.recovery = RecoveryPage(iface)
         self.pathways = PathwaysPage(canvas)
         self.corrections = CorrectionsPage(canvas, study)
@@ -72,14 +73,18 @@ class ResultsTab(QWidget):
         project = QgsProject.instance()
         copies = [one for one in ResultMap.all_in(project) if one.folder == results.folder]
         shown = show_on_canvas(self._iface, project, results, zoom=earlier is None)
-        self.forget()
-        for outdated in filter(None, (earlier, *copies)):
-            outdated.remove()
+        if earlier is not None:
+            earlier.hide()
+        self.remove_own_layers()
+        for copy in copies:
+            copy.remove()
+        self._adopted = False
         self._link(results, shown, asked)
 
     def adopt(self, loaded: ResultMap) -> None:
         """Link the pages to layers that are in the project already."""
         if loaded.folder is not None:
+            self._adopted = True
             self._link(read_results(loaded.folder), loaded, loaded.shown_view())
 
     def _link(self, results: Results, shown: ResultMap, view: str) -> None:
@@ -99,10 +104,11 @@ class ResultsTab(QWidget):
         self.results = self.map = None
         self.question.clear()
 
-    def remove_layers(self) -> None:
+    def remove_own_layers(self) -> None:
+        """Layers that came with the user's project or from the toolbox stay."""
         earlier = self.map
         self.forget()
-        if earlier is not None:
+        if earlier is not None and not self._adopted:
             earlier.remove()
 
     def ask(self, view: str) -> None:

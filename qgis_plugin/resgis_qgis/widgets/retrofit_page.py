@@ -97,9 +97,9 @@ class RetrofitPage(Page):
         if not keep_budget:
             self.budget.clear()
         self.chart.set_cursor(plan["cost"])
-        work = counted(len(plan["bridges"]), "retrofit")
-        if plan.get("roads"):
-            work += f" and {counted(len(plan['roads']), 'new road')}"
+        projects = {"retrofit": plan["bridges"], "new road": plan.get("roads")}
+        parts = [counted(len(ids), noun) for noun, ids in projects.items() if ids]
+        work = " and ".join(parts) or "No work"
         self.headline.setText(f"{work} for {self._sign}{compact(plan['cost'])}")
         metric = self._retrofit["metric"].upper()
         figures = {

@@ -57,6 +57,9 @@ class Status(QWidget):
         more = (lambda: self._show_details(error)) if cut or error.details else None
         self._show("mIconCritical", message, "Details", more)
 
+    def clear(self) -> None:
+        self._busy_changed(False)
+
     def _cancelled(self) -> None:
         self._show("mIconInfo", "Cancelled. Nothing was changed.", "", None)
 

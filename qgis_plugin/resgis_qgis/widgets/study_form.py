@@ -197,6 +197,7 @@ class StudyForm:
             box.setChecked(True)
             box.toggled.connect(body.setEnabled)
             groups.append(group(title, box, body))
+        groups.insert(1, group("The outcome to respond to", self._settings(known.PLANNING)))
         self._others = QListWidget()
         self._others.setObjectName("other_keys")
         self._others.setMaximumHeight(110)

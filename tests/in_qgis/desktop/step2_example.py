@@ -77,7 +77,8 @@ def check_each_question_shows_its_own_layers(planner):
 def check_every_layer_has_a_legend_and_hides_no_feature(planner):
     for name, look in appearance(planner.project.layerTreeRoot()).items():
         assert look["valid"], name
-        assert all(label for label, _ in look["legend"]), name
+        labels = [label for label, _ in look["legend"]]
+        assert len(labels) == 1 or all(labels), name  # A lone symbol stands beside the name.
     for name in ("Chance of closure", "Chance of losing access", "Roads"):
         classes = drawn(planner.layer(name)).values()
         assert sorted(one for ids in classes for one in ids) == sorted(
@@ -109,6 +110,17 @@ def check_the_stored_shaking_is_that_of_the_geotiff(planner):
     for feature in planner.layer("Hospitals").getFeatures():
         point = feature.geometry().asPoint()
         assert stored.dataProvider().sample(point, 1) == original.dataProvider().sample(point, 1)
+
+
+def check_the_emergency_layers_show_the_schedule(planner):
+    planner.ask("emergency")
+    planner.screenshot("emergency")
+    plan = planner.summary["emergency"]
+    crossings = drawn(planner.layer("Emergency repairs"))["Temporary crossing"]
+    assert crossings == {job["bridge"] for job in plan["schedule"]} != set()
+    places = drawn(planner.layer("Places reconnected after"))
+    del places["Keeps access"]
+    assert set().union(*places.values()) == set(plan["cut_off"])
 
 
 def check_moving_along_the_curve_lights_up_that_plan(planner):
@@ -210,7 +222,6 @@ def check_corrections_on_the_map_change_the_rerun(planner):
 
     earlier = planner.dock.results.results.geopackage
     content, extent = earlier.read_bytes(), planner.canvas.extent()
-    planner.choose("damage.uninspected", "Are closed")
     planner.run()
     after = features(planner.layer("Matches to roads"))
     assert after[moved]["links"] == "2-3"
@@ -229,17 +240,6 @@ def check_a_bridge_off_the_network_is_not_counted_at_risk(planner):
     assert matched < planner.summary["bridges"]["read"]
     assert f"{matched} bridges" in page.headline.text()
     assert sum(map(len, drawn(planner.layer("Chance of closure")).values())) == matched
-
-
-def check_the_emergency_layers_show_the_schedule(planner):
-    planner.ask("emergency")
-    planner.screenshot("emergency")
-    plan = planner.summary["emergency"]
-    crossings = drawn(planner.layer("Emergency repairs"))["Temporary crossing"]
-    assert crossings == {job["bridge"] for job in plan["schedule"]} != set()
-    places = drawn(planner.layer("Places reconnected after"))
-    del places["Keeps access"]
-    assert set().union(*places.values()) == set(plan["cut_off"])
 
 
 def check_corrections_are_saved_and_can_be_taken_back(planner):
@@ -268,6 +268,9 @@ def check_a_reopened_project_is_linked_again(planner):
     planner.ask("retrofit")
     planner.type("typed_budget", "0")
     assert drawn(planner.layer("Retrofit plan"))["In the plan"] == set()
+    planner.press("New study")
+    assert planner.layer("Retrofit plan").isValid()  # The project's own layers stay.
+    planner.dock.tabs.setCurrentWidget(planner.dock.results)
 
 
 def check_deleting_the_layers_breaks_nothing(planner):

@@ -72,6 +72,8 @@ def check_scratch_layers_selections_and_unsaved_edits_are_used(planner):
 
 
 def check_the_epicentre_is_picked_on_a_projected_map(planner):
+    planner.project.setCrs(planner.layer("my roads").crs())
+    planner.canvas.setExtent(planner.layer("my roads").extent())
     assert not planner.canvas.mapSettings().destinationCrs().isGeographic()
     planner.canvas.zoomByFactor(2)
     planner.press("Pick the epicentre on the map")
@@ -180,7 +182,8 @@ def check_unchanged_files_are_named_and_filtered_ones_copied(planner):
     planner.start_afresh()
     both = planner.work / "both.gpkg"
     for name, file in (("streets", "links.csv"), ("clinics", "hospitals.csv")):
-        planner.project.addMapLayer(write_layer(planner, planner.memory_layer(name, file), both))
+        scratch = planner.memory_layer(name, file, without=["node"])
+        planner.project.addMapLayer(write_layer(planner, scratch, both))
     planner.layer("clinics on disk").setSubsetString("\"id\" = 'H1'")
     planner.choose("network.roads", "streets on disk")
     planner.choose("facilities.file", "clinics on disk")

@@ -17,7 +17,6 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtTest import QTest
 
 Source = QgsProcessingModelChildParameterSource
 
@@ -50,6 +49,8 @@ def in_background(planner, algorithm, parameters, meanwhile=lambda feedback: Non
 
 
 def check_every_algorithm_opens_its_dialog(planner):
+    from resgis_qgis.algorithms.parameters import is_given
+
     planner.start_afresh()
     planner.memory_layer("my roads", "links.csv", without=("from", "to"))
     planner.memory_layer("clinics", "hospitals.csv", without=["node"])
@@ -59,16 +60,19 @@ def check_every_algorithm_opens_its_dialog(planner):
         *("plan_retrofit", "plan_emergency", "plan_recovery"),
     }
     for algorithm in algorithms:
+        planner.iface.setActiveLayer(planner.layer("my roads"))
         dialog = processing.createAlgorithmDialog(algorithm.id())
-        dialog.show()
-        QTest.qWait(20)
-        planner.screenshot(f"algorithm-{algorithm.name()}", dialog)
-        assert algorithm.shortHelpString()
-        if algorithm.name() == "assess_damage":
-            # An untouched dialog must not make up an earthquake.
-            untouched = dialog.createProcessingParameters()
-            assert not any(untouched[name] is not None for name in ("MODEL", "MAGNITUDE", "UNITS"))
-        dialog.close()
+        try:
+            dialog.show()
+            planner.settle()
+            assert algorithm.shortHelpString()
+            if algorithm.name() == "assess_damage":
+                # An untouched dialog must make up no input.
+                untouched = dialog.createProcessingParameters()
+                for name in ("BRIDGES", "MODEL", "MAGNITUDE", "EPICENTRE", "SITE_CLASS", "UNITS"):
+                    assert not is_given(untouched, name), name
+        finally:
+            dialog.close()
 
 
 def check_set_up_keeps_a_working_environment(planner):

@@ -8,6 +8,8 @@ import csv
 FORMULA = "=1+1"
 MARKUP = '</td><script>document.title="x"</script><img src=x> $\\frac{ $ & Ünï 橋'
 
+HAZARD = {"model": "AB95", "magnitude": 7, "lat": 60.2, "lon": -90}
+
 BRIDGES = [
     {"id": FORMULA, "links": "a", "carries": MARKUP, "crosses": "@SUM(1);-2", "reliability": 0.9,
      "retrofit_cost": 500, "damage": 1, "repair_days": 10},
@@ -44,7 +46,8 @@ def valley(folder, *, bridges=BRIDGES, without=(), hospital=True, west=-90.0, **
     ]  # fmt: skip
     ends = {"a": (0, 1), "bypass": (0, 1), "b": (1, 2), "c": (2, 3)}
     links = [
-        {"id": id_, "from": f"n{i}", "to": f"n{j}", "adt": 100} for id_, (i, j) in ends.items()
+        {"id": id_, "from": f"n{i}", "to": f"n{j}", "adt": 100, "name": f"Road {id_}"}
+        for id_, (i, j) in ends.items()
     ]
     places = [
         place | {"lon": n["lon"], "lat": n["lat"]}

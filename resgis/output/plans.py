@@ -1,6 +1,6 @@
 """The plans as tables in the order of the work, for the report and the spreadsheets alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ CLOSED_FROM = 3
 _NUMBERS = (
     "reliability", "damage", "retrofit_cost", "gain_if_retrofitted", "entry_budget",
     "chosen_share", "loss_if_closed", "people_cut_off_if_closed", "person_minutes_if_closed",
-    "emergency_share", "early_repair_share", "confidence",
+    "emergency_share", "early_repair_share", "confidence", "replacement_cost",
 )  # fmt: skip
 
 
@@ -35,13 +35,10 @@ def numbers(table: pd.DataFrame, column: str) -> Any:
 
 def structures(results: Results) -> pd.DataFrame:
     """Every bridge read and every road at risk, by id, with the same columns in any study."""
-    links = results.links
-    names = zip(texts(links, "name"), texts(links, "ref"), strict=True)
-    name_of = dict(zip(texts(links, "id"), (name or ref for name, ref in names), strict=True))
-    table = _described(results.bridges, "bridge", name_of)
+    table = _described(results.bridges, "bridge", results.links)
     if results.roads_at_risk is None:
         return table
-    roads = _described(results.roads_at_risk, "road", name_of)
+    roads = _described(results.roads_at_risk, "road section", results.links)
     return pd.concat([table, roads.assign(status="matched")])
 
 
@@ -58,12 +55,17 @@ def structure_noun(results: Results) -> tuple[str, str]:
     return "bridge or road section", "bridges and road sections"
 
 
+def short_label(kind: str, id_: str) -> str:
+    # A road section's id already begins with "road".
+    return f"{kind.removeprefix('road ')} {id_}"
+
+
 def labels(table: pd.DataFrame) -> list[str]:
     """Such as "bridge 0176 (I-40 over Wolf River)"."""
 
     def label(kind: str, id_: str, carries: str, crosses: str) -> str:
         where = f"{carries} over {crosses}".strip() if crosses else carries
-        return f"{kind} {id_} ({where})" if where else f"{kind} {id_}"
+        return f"{short_label(kind, id_)} ({where})" if where else short_label(kind, id_)
 
     columns = (texts(table, name) for name in ("kind", "id", "carries", "crosses"))
     return [label(*row) for row in zip(*columns, strict=True)]
@@ -89,7 +91,7 @@ def retrofit_plan(results: Results) -> pd.DataFrame:
     table = table.sort_values(["entry_budget", "payoff", "id"]).drop(columns="payoff")
     if plan["roads"] and results.new_roads is not None:
         built = results.new_roads[results.new_roads["id"].isin(plan["roads"])]
-        roads = _described(built, "new road", {})
+        roads = _described(built, "new road", results.links)
         table = pd.concat([roads.assign(retrofit_cost=numbers(built, "cost")), table])
     return table.reset_index(drop=True)
 
@@ -108,7 +110,9 @@ def schedule(results: Results, stage: str) -> pd.DataFrame:
 def frequent_crossings(results: Results) -> pd.DataFrame:
     """The structures that get a temporary crossing in any simulated earthquake, oftenest first."""
     table = modelled(results)
-    table = table[table["emergency_share"] > 0]
+    # Once every bridge is inspected, all the samples are that one earthquake.
+    varies = results.summary["planning_event"]["source"] != "observed"
+    table = table[(table["emergency_share"] > 0) & varies]
     return table.sort_values(["emergency_share", "id"], ascending=[False, True])
 
 
@@ -125,11 +129,21 @@ def access_unit(results: Results) -> str:
     return str(results.summary.get("access", {}).get("unit", "places"))
 
 
-def _described(layer: pd.DataFrame, kind: str, road_names: Mapping[str, str]) -> pd.DataFrame:
+def _roads_carried(layer: pd.DataFrame, links: pd.DataFrame) -> list[str]:
+    """The inventory's name for each structure's road, or else that of its first link."""
+    given = texts(layer, "carries")
+    if all(given):
+        return given
+    first = [ids.partition(" ")[0] for ids in texts(layer, "links")]
+    used = links.loc[links["id"].isin(first), ["id", "name", "ref"]]
+    rows = zip(*(texts(used, column) for column in used), strict=True)
+    names = {id_: name or ref for id_, name, ref in rows}
+    return [name or names.get(link, "") for name, link in zip(given, first, strict=True)]
+
+
+def _described(layer: pd.DataFrame, kind: str, links: pd.DataFrame) -> pd.DataFrame:
     words = {name: texts(layer, name) for name in ("id", "status", "reason", "crosses")}
-    # An inventory that does not say which road a bridge carries leaves it to the road to say.
-    carried = zip(texts(layer, "carries"), texts(layer, "links"), strict=True)
-    words["carries"] = [name or road_names.get(ids.partition(" ")[0], "") for name, ids in carried]
+    words["carries"] = _roads_carried(layer, links)
     words["kind"] = [kind] * len(layer)
     return pd.DataFrame(
         {name: np.array(cells, dtype=object) for name, cells in words.items()}

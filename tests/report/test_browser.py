@@ -81,7 +81,7 @@ def test_markup_in_a_name_is_shown_as_typed(browser, valley_results, tmp_path):
 def test_a_long_table_unfolds(browser, many_results, tmp_path):
     page, _, _ = opened(browser, many_results, tmp_path)
     repairs = page.locator(".table", has_text="Repairs, in the order of work")
-    assert repairs.locator("tbody tr:visible").count() == 15
+    assert repairs.locator("tbody tr:visible").count() == 10
     repairs.locator("summary").click()
     assert repairs.locator("tbody tr:visible").count() == 700
     page.close()

@@ -2,10 +2,12 @@ import copy
 from dataclasses import replace
 
 import pytest
-from made_up_valley import BRIDGES, changed, table, valley
+from made_up_valley import BRIDGES, HAZARD, changed, table, valley
 
 import resgis
 from resgis.output.plain import findings, plain_summary
+
+PARTLY_PRICED = [b | {"replacement_cost": "" if k else 9000} for k, b in enumerate(BRIDGES)]
 
 
 def said(results, topic):
@@ -35,8 +37,23 @@ def test_only_hazus_costs_are_called_dollars(valley_results, demo_results):
 
 
 def test_a_plan_for_a_sample_says_so(valley_results, demo_results):
-    assert all(line.startswith("In one simulated") for line in plain_summary(demo_results)[-2:])
+    assert all(
+        line.startswith("In one severe simulated") for line in plain_summary(demo_results)[-2:]
+    )
     assert all(line.startswith("With the damage") for line in plain_summary(valley_results)[-2:])
+
+
+@pytest.mark.parametrize("percentile", [10, 50, 95])
+def test_the_planning_earthquake_is_ranked_as_the_study_asks(tmp_path, percentile):
+    study = valley(
+        tmp_path,
+        without=["damage", "repair_days"],
+        hazard=HAZARD,
+        damage={"planning_percentile": percentile},
+        uncertainty={"samples": 20},
+    )
+    results = resgis.run(study, stages=["recovery"])
+    assert f"as {percentile}% of those simulated" in said(results, "recovery")
 
 
 def test_a_benefit_within_its_sampling_error_is_not_claimed(valley_results):
@@ -70,6 +87,7 @@ def test_an_unproved_plan_is_not_called_the_best(valley_results):
         ),
         ({"without": ["reliability", "damage"]}, "earthquake", "No damage was estimated"),
         ({"without": ["retrofit_cost"]}, "retrofit", "No retrofit plan was made"),
+        ({"bridges": PARTLY_PRICED, "hazard": HAZARD}, "earthquake", "leaving out 2 structures"),
         ({"hospital": False}, "earthquake", "does not tell who is cut off"),
         ({"retrofit": {"budget": 10}}, "retrofit", "buys no improvement"),
         ({"bridges": changed(damage=0, repair_days=0)}, "recovery", "nothing needs repair"),
@@ -96,6 +114,13 @@ def test_inspections_replace_the_forecast(tmp_path):
     assert "closes 1 of 3 bridges and leaves about 2,000 people (20%)" in said(
         results, "earthquake"
     )
+    assert "no account of the inspections" in said(results, "retrofit")
+
+
+def test_bridges_taken_as_closed_are_not_passed_off_as_inspected(tmp_path):
+    seen = table(tmp_path, "seen.csv", [{"id": "0176", "damage": 0}])
+    study = valley(tmp_path, without=["damage"], damage={"observed": seen, "uninspected": "closed"})
+    assert "not inspected is taken as closed" in said(resgis.run(study), "earthquake")
 
 
 def test_finished_work_is_not_recommended(tmp_path):

@@ -30,6 +30,13 @@ def test_the_plans_are_written_in_the_order_of_work(valley_results, tmp_path):
     assert starts == sorted(starts)
 
 
+def test_a_bridge_with_no_road_name_takes_that_of_its_link(tmp_path):
+    resgis.run(valley(tmp_path, without=["carries"]), stages=["retrofit"], out=tmp_path / "out")
+    (row,) = rows(tmp_path / "out" / "retrofit.csv")
+    assert row["name"] == "Bridge 0176 (Road b over Mill Creek)"
+    assert (float(row["lon"]), float(row["lat"])) == pytest.approx((-89.85, 60.01), abs=0.001)
+
+
 def test_the_costs_add_up_to_the_plan(demo_results, tmp_path):
     write_spreadsheets(demo_results, tmp_path)
     retrofit, written = demo_results.summary["retrofit"], rows(tmp_path / "retrofit.csv")
@@ -43,7 +50,8 @@ def test_no_name_becomes_a_formula_whatever_the_separator(valley_results, tmp_pa
     write_spreadsheets(valley_results, tmp_path)
     text = (tmp_path / "recovery.csv").read_text(encoding="utf-8-sig")
     cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
-    assert [cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@"))] == []
+    suspects = {cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@"))}
+    assert suspects <= {"-89.95", "-89.85", "-89.75"}  # The longitudes, which are numbers.
     guarded = {row["id"]: row["carries"] for row in rows(tmp_path / "recovery.csv")}
     assert guarded[f"'{FORMULA}"] == MARKUP
 

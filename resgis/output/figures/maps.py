@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 
 from resgis.arrays import Floats
@@ -102,7 +103,7 @@ def plot_damage_map(results: Results, *, ax: Axes | None = None) -> Axes:
     ground.mark(cut_off, "Place cut off", style.SKY, size=marker_size(len(places)), marker="s")
     ground.mark_facilities()
     if "emergency" in results.summary:
-        crossings = plans.schedule(results, "emergency")["shape"]
+        crossings = shapely.centroid(plans.schedule(results, "emergency")["shape"].to_numpy())
         ground.mark(crossings, "Temporary crossing", "none", size=size + 5)
         ground.rank(crossings)
     return ground.finish("Damage")

@@ -99,17 +99,17 @@ def _gantt(results: Results, stage: str, x_label: str, ax: Axes | None) -> Axes:
     ax = ax or style.axis_or_new(None, schedule_room_in(results, stage)[1] + 0.7)
     jobs = plans.schedule(results, stage)
     jobs["row"], names = _rows(jobs)
-    span = jobs["end"].max() or 1.0
-    if len(jobs) <= _NAMED_JOBS:
+    span, is_named = jobs["end"].max() or 1.0, len(jobs) <= _NAMED_JOBS
+    if is_named:
         for row, (crew, end) in enumerate(zip(jobs["crew"], jobs["end"], strict=True)):
             style.write(ax, end + 0.008 * span, row, f"crew {crew}", size=6.5, color=style.GREY)
     elif len(names) <= _NAMED_CREWS:
         _label_bars(ax, jobs, span)
     for row in range(0, len(names), math.ceil(len(names) / _NAMED_CREWS)):
         style.write(ax, -0.012, row, names[row], ha="right", transform=ax.get_yaxis_transform())
-    ax.set_xlim(0, span * (1.13 if len(jobs) <= _NAMED_JOBS else 1.02))
+    ax.set_xlim(0, span * (1.13 if is_named else 1.02))
     for state, some in jobs.groupby("damage"):
-        ax.add_collection(_bars(some, int(state), len(jobs)), autolim=False)
+        ax.add_collection(_bars(some, int(state), len(names), not is_named), autolim=False)
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.set_yticks([])
     style.label_chart(ax, x_label)
@@ -117,15 +117,16 @@ def _gantt(results: Results, stage: str, x_label: str, ax: Axes | None) -> Axes:
     return ax
 
 
-def _bars(jobs: pd.DataFrame, state: int, total: int) -> PolyCollection:
+def _bars(jobs: pd.DataFrame, state: int, rows: int, is_shared: bool) -> PolyCollection:
     x = jobs[["start", "end", "end", "start"]].to_numpy()
     y = jobs[["row"]].to_numpy() + np.array([-1, -1, 1, 1]) * _BAR / 2
+    # Long jobs that share a row need a gap between them; a short one needs an outline to be seen.
+    has_gaps = is_shared and state >= plans.CLOSED_FROM
     return PolyCollection(
         list(np.stack([x, y], axis=2)),
         facecolors=style.SEVERITY[state],
-        # Neighbours in a crew's row need a gap between them; a short lone bar needs an outline.
-        edgecolors=style.INK if total <= _NAMED_JOBS or state < plans.CLOSED_FROM else "#ffffff",
-        linewidths=0.5 if total <= _NAMED_JOBS or state >= plans.CLOSED_FROM else 0.15,
+        edgecolors="#ffffff" if has_gaps else style.INK,
+        linewidths=min(0.15 if is_shared and not has_gaps else 0.5, 15 / rows),
         label=f"{STATES[state].capitalize()} ({len(jobs):,})",
     )
 

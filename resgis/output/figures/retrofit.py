@@ -49,8 +49,10 @@ def plot_cost_benefit(results: Results, *, ax: Axes | None = None) -> Axes:
         costs[chosen], values[chosen], "o", color=style.ORANGE, markeredgecolor=style.INK,
         markersize=8, zorder=5, label="Chosen plan",
     )  # fmt: skip
-    style.label_chart(ax, f"Cost, in {money.unit}", _metric_label(retrofit, "Expected "))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: money(value, 6)))
+    style.label_chart(
+        ax, f"Cost, in {money.unit}", f"Expected routes ({retrofit['metric'].upper()})"
+    )
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(money(value, 6))))
     if costs[-1] == 0:
         ax.set_xticks([0])
     style.add_legend(ax)
@@ -89,6 +91,10 @@ def _columns(rows: Sequence[Mapping[str, Any]], *keys: str) -> list[Floats]:
     return [np.array([row[key] for row in rows], dtype=float) for key in keys]
 
 
-def _metric_label(retrofit: Mapping[str, Any], prefix: str = "") -> str:
+def _metric_label(retrofit: Mapping[str, Any]) -> str:
     metric = retrofit["metric"]
-    return capitalized(f"{prefix}{METRICS[metric]} ({metric.upper()})")
+    return capitalized(f"{METRICS[metric]} ({metric.upper()})")
+
+
+def _short(cost: str) -> str:
+    return cost.replace(" million", "M").replace(" billion", "B").replace(" trillion", "T")

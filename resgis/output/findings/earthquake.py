@@ -66,6 +66,13 @@ def earthquake_finding(results: Results) -> Finding:
     details = [*_detours(results), *_routes(results, routes), *_repair_bill(results, is_certain)]
     entered_note = "The damage is taken as entered, so these figures are only as sure as it is."
     certainty = [entered_note] if is_certain else list(_scatter(results))
+    if sample := summary.get("place_sample"):
+        certainty.append(
+            f"The places are a sample: {sample['places']:,} of {sample['of']:,} junctions."
+        )
+    uninspected = summary["study"]["damage"]["uninspected"]
+    if uninspected != "sampled":
+        certainty.append(f"Any bridge that is not inspected is taken as {uninspected}.")
     return Finding("earthquake", _QUESTION, answer, details, certainty, key_figures)
 
 
@@ -119,7 +126,9 @@ def _repair_bill(results: Results, is_certain: bool) -> Iterator[str]:
     else:
         cost, suffix = summary["planning_event"]["repair_cost"], ""
     if known(cost) and cost:
-        yield f"Repairs cost about {money(cost, 2)}{suffix}, in {money.unit}."
+        unpriced = plans.modelled(results)["replacement_cost"].isna().sum()
+        but = f", leaving out {counted(unpriced, 'structure')} with no cost" if unpriced else ""
+        yield f"Repairs cost about {money(cost, 2)}{suffix}, in {money.unit}{but}."
 
 
 def _scatter(results: Results) -> Iterator[str]:
@@ -134,10 +143,12 @@ def _scatter(results: Results) -> Iterator[str]:
         ranges.append(f"{likely_range(summary['distributions']['ripw'], level)} routes left")
     count = f"{summary['uncertainty']['samples']:,} simulated earthquakes"
     yield (
-        f"Nine in ten of the {count} give {series(ranges)}." if ranges else f"It rests on {count}."
+        f"Each of these ranges holds nine in ten of the {count}: {series(ranges)}."
+        if ranges
+        else f"It rests on {count}."
     )
     if cut_off and cut_off["mean"] and not cut_off["p50"]:
-        yield f"In at least half of them no {summary['access']['unit']} are cut off."
+        yield f"In at least half of the earthquakes no {summary['access']['unit']} are cut off."
     if cut_off and 0 < margin(cut_off) < float("inf"):
         error = affected(results, number(margin(cut_off), 2))
         yield f"The average cut off has a sampling error of ±{error}."

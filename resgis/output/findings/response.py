@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from resgis.output import plans
+from resgis.output.findings.earthquake import is_inspected
 from resgis.output.findings.finding import Finding, affected, first_few, likely_range
 from resgis.output.results import Results
 from resgis.output.wording import counted, days, duration, hours, number, percent, rounded, series
@@ -76,20 +77,33 @@ def recovery_finding(results: Results) -> Finding:
     return Finding("recovery", RECOVERY_QUESTION, answer, details, certainty, [(figure, meaning)])
 
 
+def _is_simulated(results: Results) -> bool:
+    return results.summary["planning_event"]["source"] not in ("given", "observed")
+
+
 def _event(results: Results) -> str:
-    source = results.summary["planning_event"]["source"]
-    phrases = {"given": "With the damage given", "observed": "With the damage as inspected"}
-    return phrases.get(source, "In one simulated earthquake")
+    if not _is_simulated(results):
+        return "With the damage entered"
+    percentile = _percentile(results)
+    severity = "severe " if percentile >= 75 else "mild " if percentile <= 25 else ""
+    return f"In one {severity}simulated earthquake"
+
+
+def _percentile(results: Results) -> float:
+    return float(results.summary["study"]["damage"]["planning_percentile"])
 
 
 def _one_earthquake(results: Results, key: str, subject: str, unit: str) -> Iterator[str]:
     """That a plan is for one damage, and how much other earthquakes differ."""
-    if results.summary["planning_event"]["source"] in ("given", "observed"):
+    if not _is_simulated(results):
         yield "The plan holds for that damage only."
     elif key == "emergency_hours" or "emergency" not in results.summary:
-        yield "That earthquake is the one of median loss; a real one will need its own plan."
+        yield (
+            f"That earthquake is at least as bad for the routes as {_percentile(results):g}% of "
+            "those simulated; a real one will need its own plan."
+        )
     benefit = results.summary.get("retrofit", {}).get("benefit", {})
-    if key in benefit and results.summary["study"]["damage"].get("observed") is None:
+    if key in benefit and not is_inspected(results):
         within = likely_range(benefit[key]["before"], _rough)
         mean = _rough(benefit[key]["before"]["mean"])
         yield (
@@ -134,7 +148,7 @@ def _halfway(results: Results) -> Iterator[str]:
     emergency, unit = results.summary["emergency"], plans.access_unit(results)
     steps = emergency["reconnected"]
     step = next(step for step in steps if 2 * step[unit] >= steps[-1][unit])
-    if step[unit] and step["hours"] < emergency["hours"]:
+    if 0 < step[unit] < steps[-1][unit]:
         share = percent(step[unit] / steps[-1][unit])
         yield f"After {hours(step['hours'])}, {share} of those {unit} have access again."
 

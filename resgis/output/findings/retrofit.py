@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from resgis.output import plans
+from resgis.output.findings.earthquake import is_inspected
 from resgis.output.findings.finding import Finding, first_few, margin
 from resgis.output.results import Results
 from resgis.output.wording import (
@@ -36,7 +37,8 @@ def retrofit_finding(results: Results) -> Finding:
     price = money(plan["cost"]) + ("" if money.in_dollars else f" (in {money.unit})")
     if budget is None:
         answer = (
-            f"No budget was given. Returns fall off beyond this plan: {series(work)} for {price}."
+            "With no budget given, the plan is at the bend of the cost-benefit curve: "
+            f"{series(work)} for {price}."
         )
     else:
         answer = f"With a budget of {money(budget, 4)}, {series(work)} for {price}."
@@ -117,7 +119,8 @@ def _effects(results: Results) -> Iterator[tuple[str, str]]:
         elif key == "cut_off" and change["mean"] < 0:
             # As a share, since the fresh samples' own average is not quite the headline's.
             share = -change["mean"] / benefit[key]["before"]["mean"]
-            yield key, f"lowers {subject} by {percent(share)}"
+            about = "about " if 0.01 <= share <= 0.99 else ""
+            yield key, f"lowers {subject} by {about}{percent(share)}"
         elif before == after:
             yield key, f"{verb} {subject} by {write(abs(change['mean']), 2)}{unit}"
         else:
@@ -166,6 +169,8 @@ def _certainty(results: Results, money: Money) -> Iterator[str]:
         most = _rounded_up(100 * gap / gain)
         yield f"No plan for this money can gain over {most}% more in routes {where}."
     yield from _on_fresh_samples(results)
+    if is_inspected(results):
+        yield "This plan looks to a future earthquake, and takes no account of the inspections."
     if spread := retrofit["chosen_cost"]:
         yield f"Nine times in ten it costs {money(spread['p5'])} to {money(spread['p95'])}."
     if money.in_dollars:

@@ -47,7 +47,8 @@ def retrofit_benefit(results: Results) -> Table:
         means = [write(benefit[key][when]["mean"], 2) for when in ("before", "after")]
         size = f"{write(abs(change['mean']), 2)} {'lower' if change['mean'] < 0 else 'higher'}"
         error = f"±{write(margin(change), 2)}"
-        rows.append((name, *means, size if is_clear(change) else "not clear", error))
+        verdict = size if is_clear(change) else "not clear" if change["mean"] else "none"
+        rows.append((name, *means, verdict, error))
     headings = ("Without the plan", "With the plan", "Change", "Sampling error of the change")
     return _of_rows(
         "What the plan buys, on average",
@@ -66,7 +67,7 @@ def retrofit_choices(results: Results) -> Table:
     spots = {len(front) - 1, chosen, retrofit["knee"]} | {
         sum(plan["cost"] <= share * cost for plan in front) - 1 for share in _BUDGET_SHARES
     }
-    names = {len(front) - 1: "Largest plan", retrofit["knee"]: "Where returns fall off"}
+    names = {len(front) - 1: "Largest plan", retrofit["knee"]: "At the bend of the curve"}
     names[chosen] = "The chosen plan"
     rows = [("No work", money(0), "0", "", level(before))]
     for spot in sorted(spots - {-1}):

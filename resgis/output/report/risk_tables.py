@@ -32,8 +32,6 @@ def metrics(results: Results) -> Table:
         note += (
             f" Shortest routes are taken first; the most possible is {level(values['ipw_max'])}."
         )
-    if sample := results.summary.get("place_sample"):
-        note += f" The places are a sample: {sample['places']:,} of {sample['of']:,} junctions."
     ranges = [likely_range(spread, level) if spread else "" for spread in sampled]
     columns = [
         Column("Routes", [row[1] for row in rows]),

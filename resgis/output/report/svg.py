@@ -32,7 +32,7 @@ _FIGURES = {
 _SCHEDULES = {"emergency_schedule": "emergency", "repair_schedule": "recovery"}
 # In inches. Fixed margins spare matplotlib's layout passes, which would treble the time.
 _WIDTH, _TOP, _MAP_WIDTH = 7.2, 0.06, 5.45
-_SPARSE_LINKS, _SPARSE_MAP_HEIGHT = 300, 3.6
+_SPARSE_LINKS, _SPARSE_MAP_HEIGHT = 300, 4.4
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -92,8 +92,8 @@ def _inline(svg: str, name: str) -> str:
 
     def tidy(match: re.Match[str]) -> str:
         tag = match[0]
-        if tag.startswith("<path"):
+        if tag.startswith(("<path", "<use")):
             tag = _SURPLUS_DIGITS.sub("", tag).replace(" \n", "")
-        return _NAME.sub(rf"\g<0>{name}-", _REPEATED.sub("", tag))
+        return _NAME.sub(lambda start: f"{start[0]}{name}-", _REPEATED.sub("", tag))
 
     return _TAG.sub(tidy, _DEFAULT_STYLE.sub("", svg[svg.index("<svg") :]))

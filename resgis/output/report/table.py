@@ -10,8 +10,8 @@ import pandas as pd
 from resgis.output import plans
 from resgis.output.wording import capitalized, known
 
-_ALL_UP_TO = 30
-_SHOWN = 15
+_ALL_UP_TO = 25
+_SHOWN = 10
 _MOST_ROWS = 1000
 
 
@@ -71,7 +71,7 @@ def named(structures: pd.DataFrame, *, numbered: bool = True) -> list[Column]:
     """The columns that tell which structure a row is about."""
     only_bridges = (structures["kind"] == "bridge").all()
     ids = [
-        id_ if only_bridges else capitalized(f"{kind} {id_}")
+        id_ if only_bridges else capitalized(plans.short_label(kind, id_))
         for kind, id_ in zip(structures["kind"], structures["id"], strict=True)
     ]
     any_nameless = ((structures["carries"] == "") & (structures["crosses"] == "")).any()

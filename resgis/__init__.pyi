@@ -39,6 +39,7 @@ from .output.figures.response import plot_recovery as plot_recovery
 from .output.figures.response import plot_repair_schedule as plot_repair_schedule
 from .output.figures.retrofit import plot_cost_benefit as plot_cost_benefit
 from .output.figures.retrofit import plot_retrofit_effect as plot_retrofit_effect
+from .output.report import write_report as write_report
 from .output.results import Results as Results
 from .output.store import load_results as load_results
 from .output.store import save_results as save_results

@@ -27,6 +27,9 @@ _BRIDGE_COLUMNS = [
 ]  # fmt: skip
 _SITE_COLUMNS = ["id", "name", "node", "snap_m", "geometry"]
 
+ID_SEPARATOR = "; "
+"""Between bridge ids, which may hold spaces."""
+
 Layers = dict[str, gpd.GeoDataFrame]
 
 
@@ -34,7 +37,11 @@ def input_layers(study: Study, inputs: Inputs, damage: DamageModel) -> Layers:
     """The roads, bridges and sites as read and matched, with each structure's class and risk."""
     network, bridges, places = inputs.network, inputs.bridges, inputs.sites.places
     carrying = (
-        bridges[["id", "links"]].explode("links").dropna().groupby("links")["id"].agg(" ".join)
+        bridges[["id", "links"]]
+        .explode("links")
+        .dropna()
+        .groupby("links")["id"]
+        .agg(ID_SEPARATOR.join)
     )
     links = network.links[_LINK_COLUMNS]
     matched = damage.table[damage.table["kind"] == "bridge"].drop(columns="kind")

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import shapely
 
@@ -14,6 +13,7 @@ from resgis.metrics.search import Search
 from resgis.network.model import Network
 from resgis.network.sites import Sites
 from resgis.output.results import Results
+from resgis.workflow.layers import ID_SEPARATOR
 
 
 def trace_pathways(results: Results, origin: str, destination: str) -> gpd.GeoDataFrame:
@@ -33,23 +33,19 @@ def trace_pathways(results: Results, origin: str, destination: str) -> gpd.GeoDa
     rows = []
     for number, (first, end) in enumerate(pairwise(routes.start), start=1):
         links = results.links.iloc[routes.links[first:end]]
-        used = set(links["id"])
-        crossed = assets[np.array([_carries(ids, used) for ids in assets["links"]], dtype=bool)]
+        bridges = links["bridges"].str.split(ID_SEPARATOR).explode()
+        crossed = assets[assets["id"].isin(bridges) | assets["links"].isin(links["id"])]
         rows.append(
             {
                 "pathway": number,
                 "length_km": links["length_km"].sum(),
-                "bridges": " ".join(crossed["id"]),
+                "bridges": ID_SEPARATOR.join(crossed["id"]),
                 "reliability": crossed["reliability"].astype(float).prod(skipna=False),
                 "geometry": shapely.multilinestrings(shapely.get_parts(links.geometry.to_numpy())),
             }
         )
     columns = ["pathway", "length_km", "bridges", "reliability", "geometry"]
     return gpd.GeoDataFrame(pd.DataFrame(rows, columns=columns), crs=WGS84)
-
-
-def _carries(listed: str, links: set[str]) -> bool:
-    return listed in links or not links.isdisjoint(listed.split())
 
 
 def _node_of(results: Results, name: str) -> str:

@@ -3,7 +3,8 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[2] / "resgis"
 FLOW = [
-    "version", "errors", "notes", "arrays", "geo", "cache", "parallel", "tables", "study", "network",
+    "version", "errors", "notes", "arrays", "geo", "cache", "parallel", "tables", "study",
+    "network",
     "download", "bridges", "hazard", "damage", "metrics", "stages", "output", "workflow", "cli",
     "__main__", "__init__",
 ]  # fmt: skip

@@ -41,7 +41,8 @@ def plot_cost_benefit(results: Results, *, ax: Axes | None = None) -> Axes:
     for (rule, points), (colour, dashes) in zip(retrofit["rules"].items(), cycle(_RULE_LOOKS)):
         spent, reached = _columns(points, "cost", "value")
         if np.ptp(reached) > 0:
-            ax.plot(spent, reached, color=colour, linestyle=dashes, lw=1.2, label=rule_name(rule))
+            name = rule_name(rule)
+            ax.plot(spent, reached, color=colour, linestyle=dashes, lw=1.2, label=name, **steps)
     if retrofit["budget"] is not None and retrofit["budget"] <= 2 * costs[-1]:
         ax.axvline(retrofit["budget"], color=style.PALE, linewidth=1.2, zorder=1, label="Budget")
     chosen = retrofit["chosen"]

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that help comes at once."""
 
+import gc
 import io
 import json
 import signal
@@ -219,4 +220,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Being told to end is handled like Ctrl-C, so that half-written files are cleared away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    app(prog_name="resgis")
+    # Imports make a million lasting objects, and sweeping them costs a fifth of a small study.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="resgis")
+    finally:
+        gc.freeze()

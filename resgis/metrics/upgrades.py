@@ -12,6 +12,7 @@ from resgis.metrics.lanes import both, mass, pack, without
 from resgis.metrics.polynomial import Polynomial
 
 Lanes = NDArray[Any]
+_BITS_IN_CACHE = 12
 
 
 @dataclass(frozen=True)
@@ -253,12 +254,22 @@ def _needs(start: Ints, bridges: Ints, coefficients: Floats, full: Lanes, keep: 
     return weight
 
 
-@kernel
 def _spread_to_subsets(values: Floats, keep: Floats) -> None:
-    """Turn weights by the bridges needed into values by the bridges upgraded, one bit at a time."""
-    for bridge in range(len(keep)):
+    """Turn weights by the bridges needed into values by the bridges upgraded."""
+    # The low bits go block by block, which stays in the cache and skips the many empty blocks.
+    low = min(len(keep), _BITS_IN_CACHE)
+    blocks = values.reshape(-1, 1 << low)
+    for block in np.flatnonzero(blocks.any(axis=1)):
+        _spread_bits(blocks[block], keep, 0, low)
+    _spread_bits(values, keep, low, len(keep))
+
+
+@kernel
+def _spread_bits(values: Floats, keep: Floats, first: int, end: int) -> None:
+    for bridge in range(first, end):
         step, share = 1 << bridge, keep[bridge]
         for base in range(0, len(values), 2 * step):
-            low, high = values[base : base + step], values[base + step : base + 2 * step]
             for k in range(step):
-                low[k], high[k] = low[k] + share * high[k], low[k] + high[k]
+                low, high = np.uint64(base + k), np.uint64(base + k + step)
+                weak, strong = values[low], values[high]
+                values[low], values[high] = weak + share * strong, weak + strong

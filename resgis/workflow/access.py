@@ -10,6 +10,7 @@ from resgis.metrics.access import access_lost, minutes_to_facility, single_closu
 from resgis.metrics.sampled import spread
 from resgis.metrics.system import System
 from resgis.notes import listing
+from resgis.output.wording import counted
 from resgis.workflow.assessment import CLOSED_FROM, Assessment, overlay
 from resgis.workflow.outcome import Outcome, Skipped
 
@@ -109,11 +110,11 @@ def _note_limits(assessment: Assessment, places: pd.DataFrame, isolated: Bools) 
         notes.assume("No population is given, so places are counted and not people.")
     elif len(uncounted):
         notes.warn(
-            f"{len(uncounted):,} places have no population, so the counts of people leave them "
-            f"out: {listing(uncounted)}."
+            f"The counts of people leave out {counted(len(uncounted), 'place')} with no "
+            f"population: {listing(uncounted)}."
         )
     if isolated.any():
         notes.warn(
-            f"{isolated.sum():,} places cannot reach a facility even before the earthquake, and "
-            f"are counted apart: {listing(places['id'][isolated])}."
+            f"Even before the earthquake, {counted(isolated.sum(), 'place')} cannot reach a "
+            f"facility. The counts of those cut off leave out: {listing(places['id'][isolated])}."
         )

@@ -7,6 +7,7 @@ from resgis.arrays import Floats, Ints
 from resgis.damage.scatter import normal_factors
 from resgis.metrics.sampled import spread
 from resgis.notes import listing
+from resgis.output.wording import counted
 from resgis.parallel import stream
 from resgis.workflow.assessment import Assessment
 from resgis.workflow.outcome import Outcome
@@ -56,8 +57,8 @@ def repair_costs(assessment: Assessment, states: Ints) -> Floats | None:
         return None
     if unknown.any():
         assessment.notes.warn(
-            f"The repair cost leaves out {unknown.sum():,} structures whose replacement cost is "
-            f"unknown: {listing(damage.ids[b] for b in np.flatnonzero(unknown))}."
+            f"The repair cost leaves out {counted(unknown.sum(), 'structure')} of unknown "
+            f"replacement cost: {listing(damage.ids[b] for b in np.flatnonzero(unknown))}."
         )
     costs = _costs_by_bridge(assessment, states)
     if cov := study.uncertainty.cost_cov:

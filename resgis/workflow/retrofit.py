@@ -13,6 +13,7 @@ from resgis.metrics.pathways import Pathways
 from resgis.metrics.sampled import spread
 from resgis.network.model import Network
 from resgis.notes import listing
+from resgis.output.wording import counted
 from resgis.parallel import stream
 from resgis.stages.retrofit.front import RetrofitFront, best_of
 from resgis.stages.retrofit.plan import plan_retrofit, retrofit_upgrades
@@ -134,7 +135,7 @@ def _choices(assessment: Assessment, has_roads: bool) -> _Choices:
         raise Skipped("No bridge has a retrofit cost, or the size to estimate one from.")
     if unpriced.any():
         assessment.notes.warn(
-            f"{unpriced.sum():,} structures have no retrofit cost, so no plan includes them: "
+            f"The plans leave out {counted(unpriced.sum(), 'structure')} with no retrofit cost: "
             f"{listing(ids[unpriced])}."
         )
     allowed &= ~unpriced

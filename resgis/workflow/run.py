@@ -144,7 +144,7 @@ def _summary(
         },
         "bridges": {"read": len(status)}
         | {name: (status == name).sum() for name in ("matched", "unmatched", "excluded")}
-        | {"review": inputs.bridges["review"].sum()},
+        | {"review": inputs.bridges["review"][status == "matched"].sum()},
         **findings,
         "assumptions": notes.assumptions,
         "warnings": notes.warnings,

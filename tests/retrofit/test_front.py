@@ -87,6 +87,15 @@ def test_the_search_comes_near_the_exact_front_and_repeats():
     assert (first.upper_bounds >= best(exact.costs, exact.values, first.costs) - 1e-12).all()
 
 
+def test_the_exact_front_of_many_candidates_beats_plans_drawn_at_random():
+    metric, before, after, costs = larger_problem()
+    front = plan_retrofit(metric, before, after, costs)
+    assert front.values == pytest.approx([metric(np.where(p, after, before)) for p in front.plans])
+    near = np.repeat(front.plans, 10, axis=0)
+    for plan in near ^ (np.random.default_rng(0).random(near.shape) < 0.1):
+        assert metric(np.where(plan, after, before)) <= front.upper_bound(costs[plan].sum()) + 1e-12
+
+
 def test_a_search_can_be_interrupted():
     def stop(step, done, total):
         if done == 3:

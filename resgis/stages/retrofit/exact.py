@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from resgis.arrays import Floats
+from resgis.arrays import Floats, Ints, kernel
 from resgis.metrics.upgrades import Upgrades
 from resgis.parallel import spans
-from resgis.stages.retrofit.archive import Archive, undominated, within
+from resgis.stages.retrofit.archive import Archive, undominated
 
 MOST_CANDIDATES = 24
 _LOW_BITS = 14
@@ -19,14 +19,10 @@ def exact_front(upgrades: Upgrades, prices: Floats) -> Archive:
     low = low[by_cost]
     sets, costs = np.zeros(1, dtype=np.int64), np.zeros(1)
     for block, (start, stop) in enumerate(spans(len(values), len(low))):
-        # Within a block the order by cost is known, so few plans are left for the true sort.
-        ordered = values[start:stop][by_cost]
-        rising = np.flatnonzero(ordered == np.maximum.accumulate(ordered))
-        cost = low[rising] + high[block]
-        better = ordered[rising] > values[sets[within(costs, cost)]]
-        if better.any():
-            sets = np.append(sets, start + by_cost[rising[better]])
-            costs = np.append(costs, cost[better])
+        better = _improvements(values[start:stop], by_cost, low, high[block], costs, values[sets])
+        if len(better):
+            sets = np.append(sets, start + by_cost[better])
+            costs = np.append(costs, low[better] + high[block])
             front = undominated(costs, values[sets])
             sets, costs = sets[front], costs[front]
     archive = Archive(prices, float(values[0]))
@@ -39,3 +35,20 @@ def _subset_sums(prices: Floats) -> Floats:
     for price in prices:
         sums = np.append(sums, sums + price)
     return sums
+
+
+@kernel
+def _improvements(
+    values: Floats, by_cost: Ints, costs: Floats, extra: float, front_costs: Floats, front: Floats
+) -> Ints:
+    """Walk a block's plans by rising cost, and keep those that beat all cheaper ones so far."""
+    kept = np.empty(len(by_cost), dtype=np.int64)
+    count, passed, best = 0, 0, -np.inf
+    for k in range(len(by_cost)):
+        while passed < len(front) and front_costs[passed] <= costs[k] + extra:
+            best = max(best, front[passed])
+            passed += 1
+        if values[by_cost[k]] > best:
+            best, kept[count] = values[by_cost[k]], k
+            count += 1
+    return kept[:count]

@@ -7,6 +7,8 @@ from resgis.arrays import Floats
 
 WGS84 = "EPSG:4326"
 EARTH_RADIUS_KM = 6371.0
+NO_SHAPE = np.array(None)
+"""A missing geometry, in the form that ``np.where`` takes."""
 
 
 def great_circle_km(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLike) -> Floats:

@@ -6,6 +6,7 @@ import shapely
 from resgis.arrays import Bools, Floats
 from resgis.bridges.codes import state_code
 from resgis.errors import InputError
+from resgis.geo import NO_SHAPE
 from resgis.network.measure import Shapes
 from resgis.notes import listing
 from resgis.tables import positions
@@ -46,7 +47,7 @@ def _centres(shapes: Shapes) -> Shapes:
     other = (kinds > 0) & ~line
     points[line] = shapely.line_interpolate_point(shapes[line], 0.5, normalized=True)
     points[other] = shapely.point_on_surface(shapely.make_valid(shapes[other]))
-    return np.where(shapely.is_empty(points), None, points)
+    return np.where(shapely.is_empty(points), NO_SHAPE, points)
 
 
 def _from_items(table: Table) -> tuple[Shapes, Bools]:
@@ -63,7 +64,7 @@ def _from_items(table: Table) -> tuple[Shapes, Bools]:
     states = [state_code(text) for text in table.text("state")]
     lon = np.where(np.isin(states, _EAST_OF_GREENWICH), np.abs(lon), -np.abs(lon))
     lat = np.where(np.isin(states, _SOUTH_OF_EQUATOR), -np.abs(lat), lat)
-    points = np.where(valid, shapely.points(np.nan_to_num(lon), np.nan_to_num(lat)), None)
+    points = np.where(valid, shapely.points(np.nan_to_num(lon), np.nan_to_num(lat)), NO_SHAPE)
     return points, valid & (lat_over | lon_over)
 
 

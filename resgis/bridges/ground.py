@@ -32,7 +32,8 @@ class Ground:
 
         def project(points: Floats) -> Floats:
             # The far side of the globe has no finite place on the map.
-            return np.clip(np.nan_to_num(np.column_stack(self._projection(*points.T))), -3e7, 3e7)
+            metres = np.nan_to_num(np.column_stack(self._projection(*points.T)))
+            return np.asarray(np.clip(metres, -3e7, 3e7))
 
         return np.asarray(shapely.transform(shapes, project))
 

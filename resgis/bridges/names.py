@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from string import ascii_uppercase
 
+import pandas as pd
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -129,3 +131,12 @@ def carries_no_road(text: str) -> str:
     if re.search(r"[&/+]|\bAND\b", text.upper()) and not (foot and len(_FOOT.findall(plain)) > 1):
         return ""  # "MAIN & LRT" carries a road too.
     return f"carries {'a railway' if rail else 'a foot or cycle path'}, by its description"
+
+
+def road_carried(bridges: pd.DataFrame) -> pd.Series:
+    """``carries``, or where that is blank the signed route of NBI items 5B to 5D."""
+    signs = bridges["route_prefix"].map({1: "I-", 2: "US ", 3: "State route ", 4: "County route "})
+    number = bridges["route_number"].fillna("").astype(str)
+    route = signs.astype("string") + number.mask(number == "")
+    route = route.mask(bridges["service_level"] == 7, route + " ramp")
+    return bridges["carries"].mask(bridges["carries"].fillna("") == "", route.fillna(""))

@@ -7,6 +7,7 @@ from resgis.arrays import Bools, Floats
 from resgis.bridges.ground import Ground
 from resgis.bridges.read import Inventory
 from resgis.errors import InputError
+from resgis.geo import NO_SHAPE
 
 _MARGIN_M = 2_000.0
 # Fewer structures than this may all be off the network by chance.
@@ -22,7 +23,7 @@ def check_placement(inventory: Inventory, ground: Ground, max_distance_m: float)
 
     def lie(lon: Floats, lat: Floats) -> tuple[Bools, Bools]:
         """Whether each point is in the network's area, and whether it is at a road."""
-        points = ground.flat(np.where(np.abs(lat) <= 90, shapely.points(lon, lat), None))
+        points = ground.flat(np.where(np.abs(lat) <= 90, shapely.points(lon, lat), NO_SHAPE))
         inside = shapely.dwithin(ground.outline, points, max(_MARGIN_M, max_distance_m))
         on_road = np.zeros(len(points), dtype=bool)
         on_road[ground.tree.query(points, predicate="dwithin", distance=max_distance_m)[0]] = True

@@ -9,8 +9,6 @@ import shapely
 
 from resgis.output.results import Results
 
-CLOSED_FROM = 3
-
 _NUMBERS = (
     "reliability", "damage", "retrofit_cost", "gain_if_retrofitted", "entry_budget",
     "chosen_share", "loss_if_closed", "people_cut_off_if_closed", "person_minutes_if_closed",

@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from resgis.damage.thresholds import STATES
 from resgis.output import plans
 from resgis.output.results import Results
-from resgis.output.wording import STATES, capitalized, known
+from resgis.output.wording import capitalized, known
 
 # Where a cell could begin with a formula. A spreadsheet set to another separator than the comma
 # starts new cells at semicolons, tabs and line ends, whatever the quotes.

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 UNKNOWN = "unknown"
-STATES = ("none", "slight", "moderate", "extensive", "complete")
 METRICS = {
     "ripw": "independent routes",
     "wipw": "weighted independent routes",

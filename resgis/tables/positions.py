@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from resgis.arrays import Floats
 from resgis.errors import InputError
-from resgis.geo import WGS84
+from resgis.geo import NO_SHAPE, WGS84
 from resgis.tables import limits
 from resgis.tables.header import Aliases, key, missing_column
 from resgis.tables.numerals import MISSING
@@ -60,7 +60,7 @@ def geometry(table: "Table") -> gpd.GeoSeries:
         raise missing_column(table.name, "lat" if lon else "lon", list(table.frame.columns))
     else:
         shapes = np.empty(0, dtype=object)
-    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    shapes = np.where(shapely.is_empty(shapes), NO_SHAPE, shapes)
     _check_range(table, shapes)
     return gpd.GeoSeries(shapes, crs=WGS84)
 
@@ -110,7 +110,7 @@ def _from_columns(table: "Table", lon: str, lat: str) -> NDArray[Any]:
     if (half := np.isnan(x) != np.isnan(y)).any():
         at = int(np.argmax(half))
         raise table.error(at, f"'{lon if np.isnan(x[at]) else lat}' is blank")
-    return np.where(np.isnan(x), None, shapely.points(np.nan_to_num(x), np.nan_to_num(y)))
+    return np.where(np.isnan(x), NO_SHAPE, shapely.points(np.nan_to_num(x), np.nan_to_num(y)))
 
 
 def degrees(table: "Table", column: str, sides: str) -> Floats:

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -22,7 +23,7 @@ from resgis.tables.nesting import check_json, check_xml
 from resgis.tables.sheet import Sheet, sheet_from_frame
 from resgis.tables.workbook import read_workbook
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 TextReader = Callable[[str, str, Recognizer, Notes], Sheet]
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")

@@ -49,9 +49,10 @@ def as_text(cell: object) -> str:
     if cell is None or cell is pd.NA or cell is pd.NaT:
         return ""
     if isinstance(cell, float | np.floating):
-        if math.isnan(cell):
+        number = float(cell)
+        if math.isnan(number):
             return ""
-        return str(int(cell)) if float(cell).is_integer() and abs(cell) < 1e16 else str(cell)
+        return str(int(number)) if number.is_integer() and abs(number) < 1e16 else str(cell)
     return str(cell)
 
 
@@ -224,7 +225,7 @@ class Table:
             float(cell) if isinstance(cell, float | np.floating) else as_text(cell)
             for cell in self.frame[column].tolist()
         ]
-        found: dict[object, Readings] = {}
+        found: dict[str, Readings] = {}
         values: dict[object, float] = {}
         for text in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
             if text.lower() in MISSING:

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from resgis.arrays import Bools, Floats
+from resgis.damage.thresholds import CLOSED
 from resgis.metrics.access import access_lost, minutes_to_facility, single_closures
 from resgis.metrics.sampled import spread
 from resgis.metrics.system import System
 from resgis.notes import listing
 from resgis.output.wording import counted
-from resgis.workflow.assessment import CLOSED_FROM, Assessment, overlay
+from resgis.workflow.assessment import Assessment, overlay
 from resgis.workflow.outcome import Outcome, Skipped
 
 
@@ -52,10 +53,10 @@ def access_outcome(assessment: Assessment, places: pd.DataFrame) -> Outcome:
 def closures(assessment: Assessment) -> Bools | None:
     """Which bridges each sample closes; without samples, the planning event stands for them."""
     if assessment.samples is not None:
-        return overlay(assessment.samples.states, assessment.damage.observed) >= CLOSED_FROM
+        return overlay(assessment.samples.states, assessment.damage.observed) >= CLOSED
     if assessment.event is not None:
         # Twice, since a certain event has a standard error of zero, not an unknown one.
-        return np.tile(assessment.event >= CLOSED_FROM, (2, 1))
+        return np.tile(assessment.event >= CLOSED, (2, 1))
     return None
 
 

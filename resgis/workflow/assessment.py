@@ -21,9 +21,6 @@ from resgis.workflow.earthquake import study_damage
 from resgis.workflow.inputs import Inputs
 from resgis.workflow.pathway_cache import study_pathways
 
-CLOSED_FROM = 3
-"""The damage state from which a bridge is closed."""
-
 
 @dataclass(frozen=True)
 class Assessment:

@@ -6,12 +6,13 @@ import numpy as np
 
 from resgis.arrays import Bools, Floats
 from resgis.damage.model import DamageSamples
+from resgis.damage.thresholds import CLOSED
 from resgis.metrics.pathways import Pathways
 from resgis.metrics.sampled import spread
 from resgis.metrics.upgrades import Upgrades
 from resgis.parallel import spans
 from resgis.workflow.access import reroute
-from resgis.workflow.assessment import CLOSED_FROM, Assessment
+from resgis.workflow.assessment import Assessment
 from resgis.workflow.damage import repair_costs
 from resgis.workflow.emergency import emergency_hours
 from resgis.workflow.outcome import Outcome
@@ -26,7 +27,7 @@ def fresh_values(
 ) -> Floats:
     """The retrofit metric under each plan (a row) in each sample (a column)."""
     metric = pathways.polynomial(assessment.study.retrofit.metric)
-    survives = fresh.states < CLOSED_FROM, fresh.retrofitted < CLOSED_FROM
+    survives = fresh.states < CLOSED, fresh.retrofitted < CLOSED
     shares = assessment.workers.map(
         Upgrades.by_sample,
         Upgrades.of_samples(metric, *survives),
@@ -47,12 +48,12 @@ def plan_benefit(
     losses: dict[str, Any] = {}
     places = {}
     if has_facilities:
-        cut_off = [reroute(as_is, a.system, states >= CLOSED_FROM)[0] for a, states in worlds]
+        cut_off = [reroute(as_is, a.system, states >= CLOSED)[0] for a, states in worlds]
         losses["cut_off"] = [(places * as_is.system.population).sum(axis=1) for places in cut_off]
         if as_is.samples is not None and not (as_is.damage.observed >= 0).any():
             # On the planning samples, so that the map can be laid beside that of p_cut_off.
             states = np.where(plan, as_is.samples.retrofitted, as_is.samples.states)
-            lost, _ = reroute(as_is, improved.system, states >= CLOSED_FROM)
+            lost, _ = reroute(as_is, improved.system, states >= CLOSED)
             places["p_cut_off_retrofitted"] = lost.mean(axis=0)
     if as_is.damage.has_states:
         losses["repair_cost"] = [repair_costs(a, states) for a, states in worlds]

@@ -5,14 +5,13 @@ import pandas as pd
 
 from resgis.arrays import Floats, Ints
 from resgis.damage.scatter import normal_factors
+from resgis.damage.thresholds import STATES
 from resgis.metrics.sampled import spread
 from resgis.notes import listing
 from resgis.output.wording import counted
 from resgis.parallel import stream
 from resgis.workflow.assessment import Assessment
 from resgis.workflow.outcome import Outcome
-
-_STATES = ("none", "slight", "moderate", "extensive", "complete")
 
 
 def damage_outcome(assessment: Assessment) -> Outcome:
@@ -32,7 +31,7 @@ def damage_outcome(assessment: Assessment) -> Outcome:
         summary["planning_event"] = {
             "source": assessment.event_source,
             "description": assessment.event_note,
-            "counts": dict(zip(_STATES, np.bincount(event, minlength=5), strict=True)),
+            "counts": dict(zip(STATES, np.bincount(event, minlength=5), strict=True)),
             "repair_cost": cost,
         }
     return Outcome(summary, bridges=columns)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from resgis.arrays import Bools, Floats, Ints
+from resgis.damage.thresholds import CLOSED
 from resgis.errors import InputError
 from resgis.metrics.sampled import spread
 from resgis.metrics.system import System
@@ -16,7 +17,7 @@ from resgis.stages.emergency.plan import (
     score_emergency,
 )
 from resgis.stages.emergency.samples import quick_plans, scattered_hours
-from resgis.workflow.assessment import CLOSED_FROM, Assessment
+from resgis.workflow.assessment import Assessment
 from resgis.workflow.outcome import Outcome, Skipped
 from resgis.workflow.schedules import WorkTables, samples_to_plan
 
@@ -28,7 +29,7 @@ def emergency_outcome(assessment: Assessment) -> Outcome:
         raise Skipped("The study has no facilities to reconnect places to.")
     if event is None:
         raise Skipped(assessment.event_note)
-    closed, hours = event >= CLOSED_FROM, _crossing_hours(assessment, event)
+    closed, hours = event >= CLOSED, _crossing_hours(assessment, event)
     now = section.now_hours or 0
     tables = WorkTables(system.bridge_ids, hours, closed, "emergency", "hours", notes)
     started = tables.started(section.progress_file, now)
@@ -91,7 +92,7 @@ def _quick_plans(assessment: Assessment, states: Ints) -> tuple[Floats, Bools]:
     return quick_plans(
         assessment.system,
         _crossing_hours(assessment, states),
-        states >= CLOSED_FROM,
+        states >= CLOSED,
         crews=assessment.study.emergency.crews,
         seed=assessment.study.seed,
         workers=assessment.workers,

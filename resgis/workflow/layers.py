@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from resgis.bridges.names import road_carried
 from resgis.damage.model import DamageModel
 from resgis.geo import WGS84
 from resgis.study.schema import Study
@@ -54,7 +55,7 @@ def input_layers(study: Study, inputs: Inputs, damage: DamageModel) -> Layers:
         ),
         "facilities": inputs.sites.facilities[_SITE_COLUMNS],
         "bridges": bridges[_BRIDGE_COLUMNS]
-        .assign(links=_joined(bridges["links"]))
+        .assign(links=_joined(bridges["links"]), carries=road_carried(bridges))
         .join(risks.astype({"hwb": "string"}).set_index("id"), on="id"),
     }
 

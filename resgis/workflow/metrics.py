@@ -7,17 +7,18 @@ import numpy as np
 
 from resgis.arrays import Floats, Ints
 from resgis.damage.scatter import uniform_factors
+from resgis.damage.thresholds import CLOSED
 from resgis.metrics.pathways import Pathways, rerouted_ipw
 from resgis.metrics.sampled import evaluate_samples, spread
 from resgis.parallel import stream
-from resgis.workflow.assessment import CLOSED_FROM, Assessment, overlay
+from resgis.workflow.assessment import Assessment, overlay
 from resgis.workflow.outcome import Outcome
 
 _KEYS = (
     "ipw", "ipw_max", "ipw_rerouted", "ripw", "wipw", "eipw_intact", "eipw_damaged",
     "tipw_intact", "tipw_damaged", "wipw_intact", "wipw_damaged",
 )  # fmt: skip
-_OPEN = (np.arange(5) < CLOSED_FROM).astype(float)
+_OPEN = (np.arange(5) < CLOSED).astype(float)
 _TRAFFIC_DRAWS = 32
 
 
@@ -38,7 +39,7 @@ def metrics_outcome(assessment: Assessment, sampled_from: int | None) -> Outcome
         term_values |= {"tipw_damaged": service, "wipw_damaged": service}
         term_values["eipw_damaged"] = terms.term_values(_OPEN[event])
         values["ipw_rerouted"] = rerouted_ipw(
-            system, event >= CLOSED_FROM, workers=assessment.workers, progress=assessment.progress
+            system, event >= CLOSED, workers=assessment.workers, progress=assessment.progress
         )
     origin_of_place = np.searchsorted(system.origins, system.place_nodes)
     places, errors = {}, {}

@@ -8,6 +8,7 @@ import numpy as np
 
 from resgis.arrays import Bools, Floats
 from resgis.damage.scatter import normal_factors
+from resgis.damage.thresholds import CLOSED
 from resgis.errors import InputError
 from resgis.metrics.pathways import Pathways
 from resgis.metrics.sampled import spread
@@ -19,7 +20,7 @@ from resgis.stages.retrofit.front import RetrofitFront, best_of
 from resgis.stages.retrofit.plan import plan_retrofit, retrofit_upgrades
 from resgis.stages.retrofit.rules import agency_rules
 from resgis.stages.scheduling.rules import bridge_traffic
-from resgis.workflow.assessment import CLOSED_FROM, Assessment
+from resgis.workflow.assessment import Assessment
 from resgis.workflow.benefit import fresh_values, plan_benefit
 from resgis.workflow.new_roads import combinations, read_new_roads, with_roads
 from resgis.workflow.outcome import Outcome, Skipped
@@ -63,10 +64,7 @@ def retrofit_outcome(assessment: Assessment, network: Network) -> Outcome:
     fronts = [_front(assessment, choices, option) for option in options]
     front, built = best_of(fronts, np.array([option.cost for option in options]))
     chosen = front.knee if settings.budget is None else front.best_within(settings.budget)
-    if settings.budget is None:
-        assessment.notes.assume(
-            "No retrofit budget is given, so the chosen plan is the knee of the cost-benefit curve."
-        )
+    _state_assumptions(assessment)
     budget = front.costs[chosen] if settings.budget is None else settings.budget
     fresh = assessment.damage.sample(
         study.uncertainty.samples, seed=study.seed, purpose="fresh", workers=assessment.workers
@@ -117,6 +115,19 @@ def retrofit_outcome(assessment: Assessment, network: Network) -> Outcome:
     return Outcome(summary, bridges, benefit.places, layers)
 
 
+def _state_assumptions(assessment: Assessment) -> None:
+    settings, notes = assessment.study.retrofit, assessment.notes
+    notes.assume(f"The retrofit plans maximize the expected {settings.metric.upper()}.")
+    if settings.strength_factor is None:
+        notes.assume(f"A retrofit raises reliability to {settings.reliability_after:g}.")
+    else:
+        notes.assume(f"A retrofit multiplies fragility medians by {settings.strength_factor:g}.")
+    if settings.budget is None:
+        notes.assume(
+            "No retrofit budget is given, so the chosen plan is the knee of the cost-benefit curve."
+        )
+
+
 def _choices(assessment: Assessment, has_roads: bool) -> _Choices:
     damage, settings, samples = assessment.damage, assessment.study.retrofit, assessment.samples
     if not damage.ids and not has_roads:
@@ -142,7 +153,7 @@ def _choices(assessment: Assessment, has_roads: bool) -> _Choices:
     if damage.closed_form:
         fates = damage.reliability, damage.retrofitted_reliability
         return _Choices(costs, forced, allowed, *fates, damage.weights)
-    survives = samples.states < CLOSED_FROM, samples.retrofitted < CLOSED_FROM
+    survives = samples.states < CLOSED, samples.retrofitted < CLOSED
     return _Choices(costs, forced, allowed, *survives, None)
 
 

@@ -6,11 +6,12 @@ import resgis
 
 
 def test_shelby_runs_all_three_stages_with_proofs(real_data, tmp_path):
-    keys = study_with(real_data / "shelby" / "study.toml", damage={"planning_percentile": 99})
+    keys = study_with(real_data / "shelby" / "study.toml", damage={"planning_percentile": 100})
     summary = resgis.run(keys, out=tmp_path).summary
     bridges = resgis.load_results(tmp_path).bridges
     assert len(bridges) == summary["bridges"]["read"] == 1071
     assert (bridges["status"] == "matched").sum() == summary["bridges"]["matched"] >= 600
+    assert bridges.set_index("id")["carries"]["79002040003"] == "State route 15"
     assert summary["access"]["population"] == 927_644
 
     front = summary["retrofit"]["front"]

@@ -8,12 +8,12 @@ import shapely
 from matplotlib.axes import Axes
 
 from resgis.arrays import Floats
+from resgis.damage.thresholds import CLOSED, STATES
 from resgis.output import plans
 from resgis.output.figures import style
 from resgis.output.figures.basemap import Basemap, marker_size
 from resgis.output.figures.style import NothingToPlotError
 from resgis.output.results import Results
-from resgis.output.wording import STATES
 
 # Where the classes meet, in percent. Being cut off is rarer than losing a bridge, and graver.
 _CLOSURE_CLASSES = (10, 25, 40, 60)
@@ -95,7 +95,7 @@ def plot_damage_map(results: Results, *, ax: Axes | None = None) -> Axes:
     table, places = plans.modelled(results), results.places
     ground, size = Basemap(results, ax), marker_size(len(table))
     for state, name in enumerate(STATES):
-        closed = state >= plans.CLOSED_FROM
+        closed = state >= CLOSED
         shapes = table["shape"][table["damage"] == state]
         label = name.capitalize() + (": closed" if closed else "")
         ground.mark(shapes, label, style.SEVERITY[state], size=size if closed else 0.75 * size)

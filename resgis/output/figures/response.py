@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from resgis.arrays import Ints
+from resgis.damage.thresholds import CLOSED, STATES
 from resgis.output import plans
 from resgis.output.figures import style
 from resgis.output.figures.style import NothingToPlotError
 from resgis.output.results import Results
-from resgis.output.wording import STATES, capitalized, duration
+from resgis.output.wording import capitalized, duration
 
 _NAMED_JOBS = 25
 _NAMED_CREWS = 30
@@ -121,7 +122,7 @@ def _bars(jobs: pd.DataFrame, state: int, rows: int, is_shared: bool) -> PolyCol
     x = jobs[["start", "end", "end", "start"]].to_numpy()
     y = jobs[["row"]].to_numpy() + np.array([-1, -1, 1, 1]) * _BAR / 2
     # Long jobs that share a row need a gap between them; a short one needs an outline to be seen.
-    has_gaps = is_shared and state >= plans.CLOSED_FROM
+    has_gaps = is_shared and state >= CLOSED
     return PolyCollection(
         list(np.stack([x, y], axis=2)),
         facecolors=style.SEVERITY[state],
@@ -135,6 +136,6 @@ def _label_bars(ax: Axes, jobs: pd.DataFrame, span: float) -> None:
     room = (jobs["end"] - jobs["start"]) / span * _CHARACTERS_ACROSS
     fitting = jobs[room >= np.maximum(jobs["id"].str.len() + 1, 6)]
     for job in fitting.itertuples():
-        colour = "#ffffff" if job.damage >= plans.CLOSED_FROM else style.INK
+        colour = "#ffffff" if job.damage >= CLOSED else style.INK
         name, middle = style.one_line(job.id, _CHARACTERS_ACROSS), (job.start + job.end) / 2
         style.write(ax, middle, job.row, name, ha="center", size=6, color=colour)

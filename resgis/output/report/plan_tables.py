@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
+from resgis.damage.thresholds import STATES
 from resgis.output import plans
 from resgis.output.findings.finding import margin
 from resgis.output.findings.retrofit import is_clear, rule_values, value_without_plan
 from resgis.output.report.table import Column, Table, figures, named, ranked
 from resgis.output.results import Results
-from resgis.output.wording import STATES, Money, duration, level, number, percent, rule_name
+from resgis.output.wording import Money, duration, level, number, percent, rule_name
 
 _BUDGET_SHARES = (0.25, 0.5, 1, 2, 4)
 

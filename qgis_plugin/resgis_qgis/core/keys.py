@@ -180,7 +180,7 @@ SITE_CLASS = Setting(
 )
 OUTSIDE = Setting(
     "hazard.outside",
-    "Bridges off the map",
+    "Bridges off it",
     "choice",
     "error",
     (("error", "Stop the run"), ("nearest", "Take the nearest value"), ("zero", "Feel no shaking")),

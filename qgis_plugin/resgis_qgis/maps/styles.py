@@ -12,7 +12,6 @@ from qgis.core import (
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
-    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor, QPainter
 
@@ -85,7 +84,7 @@ def roads(layer: Any, results: Results) -> None:
     has_major = classes & {"motorway", "trunk", "primary"}
     layer.setRenderer(renderer([minor, major] if has_major else [("Road", "", line(GREY, 0.35))]))
     # The reason for a doubtful match names links by their ids.
-    symbols.add_labels(layer, '"id"', along_lines=True)
+    symbols.add_labels(layer, '"id"', close_by=True)
 
 
 def hospitals(layer: Any, results: Results) -> None:
@@ -150,7 +149,7 @@ def retrofit(layer: Any, results: Results) -> None:
 def show_plan(layer: Any, chosen: str) -> None:
     """Light up the features that pass the filter `chosen`."""
     others = f"{on_network(layer)} AND NOT coalesce({chosen}, FALSE)"
-    if _is_line(layer):
+    if symbols.is_line(layer):
         left_out, lit = line(GREY, 0.5, "dash"), line(BLUE, 1.2)
     else:
         left_out, lit = marker(WHITE, 1.3, outline="#777777"), marker(BLUE, 2.9, outline=WHITE)
@@ -163,12 +162,8 @@ def show_plan(layer: Any, chosen: str) -> None:
 def emergency_repairs(layer: Any, results: Results) -> None:
     repaired = '"emergency_end_hours" IS NOT NULL'
     rules = [
-        (
-            "Stays closed",
-            f'"damage" >= 3 AND NOT {repaired}',
-            marker(INK, 1.8, outline=WHITE),
-        ),
-        ("Temporary crossing", repaired, marker(VERMILION, 3.6, outline=WHITE)),
+        ("Stays closed", f'"damage" >= 3 AND NOT {repaired}', _asset(layer, INK, 1.8)),
+        ("Temporary crossing", repaired, _asset(layer, VERMILION, 3.6)),
     ]
     layer.setRenderer(renderer(rules))
     symbols.add_labels(layer, "round(\"emergency_end_hours\") || ' h'")
@@ -176,7 +171,7 @@ def emergency_repairs(layer: Any, results: Results) -> None:
 
 def reconnected(layer: Any, results: Results) -> None:
     hours = results.values("places", "reconnected_hours")
-    rules = _by_time("reconnected_hours", hours, "{} hours", 3.4, _PLACE)
+    rules = _by_time(layer, "reconnected_hours", hours, "{} hours", 3.4, _PLACE)
     stranded = '"cut_off" AND "reconnected_hours" IS NULL'
     if sum(results.values("places", "cut_off")) > len(hours):
         rules.append(("Stays cut off", stranded, marker(INK, 3, "square", WHITE)))
@@ -187,16 +182,20 @@ def reconnected(layer: Any, results: Results) -> None:
 
 
 def repair_schedule(layer: Any, results: Results) -> None:
-    days = results.values("bridges", "repair_end_day")
-    layer.setRenderer(renderer(_by_time("repair_end_day", days, "{} days", 2.4, "circle")))
+    days = [job["end"] for job in results.summary["recovery"]["schedule"]]
+    layer.setRenderer(renderer(_by_time(layer, "repair_end_day", days, "{} days", 2.4, "circle")))
 
 
 def recovery(layer: Any, results: Results) -> None:
     start, end, day = '"repair_start_day"', '"repair_end_day"', DAY_EXPRESSION
     rules = [
-        ("Repaired", f"{end} <= {day}", marker(GREEN, 1.7, outline=WHITE)),
-        ("Waiting", f"{day} < {start}", marker(symbols.WAITING, 2.1, "square", WHITE)),
-        ("Under repair", f"{start} <= {day} AND {day} < {end}", marker(ORANGE, 4, "triangle")),
+        ("Repaired", f"{end} <= {day}", _asset(layer, GREEN, 1.7, outline=WHITE)),
+        ("Waiting", f"{day} < {start}", _asset(layer, symbols.WAITING, 2.1, "square", WHITE)),
+        (
+            "Under repair",
+            f"{start} <= {day} AND {day} < {end}",
+            _asset(layer, ORANGE, 4, "triangle"),
+        ),
     ]
     layer.setRenderer(renderer(rules))
     timing = layer.temporalProperties()
@@ -209,16 +208,19 @@ def on_network(layer: Any) -> str:
     return MATCHED if layer.fields().indexOf("status") >= 0 else "TRUE"
 
 
-def _is_line(layer: Any) -> bool:
-    return bool(layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry)
-
-
-def _asset(layer: Any, colour: str, size_mm: float) -> Any:
-    return line(colour, size_mm / 3) if _is_line(layer) else marker(colour, size_mm)
+def _asset(
+    layer: Any, colour: str, size_mm: float, shape: str = "circle", outline: str = INK
+) -> Any:
+    """A marker for a bridge or place, or a line for a vulnerable road."""
+    return (
+        line(colour, size_mm / 3)
+        if symbols.is_line(layer)
+        else marker(colour, size_mm, shape, outline)
+    )
 
 
 def _by_time(
-    column: str, times: Sequence[float], unit: str, size_mm: float, shape: str
+    layer: Any, column: str, times: Sequence[float], unit: str, size_mm: float, shape: str
 ) -> list[Rule]:
     if not times:
         return []
@@ -227,7 +229,7 @@ def _by_time(
     labels = _range_labels(limits, unit, max(times))
     colours = symbols.spread_over(TIME, len(labels))
     return [
-        (label, condition, marker(colour, size_mm, shape))
+        (label, condition, _asset(layer, colour, size_mm, shape))
         for label, condition, colour in zip(labels, ranges(f'"{column}"', limits), colours)
     ]
 

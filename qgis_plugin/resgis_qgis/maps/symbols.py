@@ -14,6 +14,7 @@ from qgis.core import (
     QgsRuleBasedRenderer,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -32,7 +33,7 @@ WHITE = "#ffffff"
 # Light to dark: samples of the inferno and viridis colour maps, and plain sand.
 HARM = ("#fbe9a7", "#fca50a", "#dd513a", "#932667", "#2a0b50")
 TIME = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
-SHAKING = ("#fefbf6", "#f9f0e0", "#f3e4ca", "#ecd7b7", "#e4c9a7", "#dabb9b", "#ceac93")
+SHAKING = ("#fcf5e6", "#f7ead2", "#f1debf", "#ead1ae", "#e2c3a0", "#d8b595", "#cca68e")
 
 _CLOSE_SCALE = 8000
 
@@ -109,8 +110,12 @@ def spread_over(colours: Sequence[str], count: int) -> list[str]:
     return [colours[round(n * (len(colours) - 1) / max(count - 1, 1))] for n in range(count)]
 
 
-def add_labels(layer: Any, expression: str, *, along_lines: bool = False) -> None:
-    """Lines are many, so they are labelled only from close by."""
+def is_line(layer: Any) -> bool:
+    return bool(layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry)
+
+
+def add_labels(layer: Any, expression: str, *, close_by: bool = False) -> None:
+    """With `close_by`, they appear only once the user has zoomed in."""
     text = QgsTextFormat()
     text.setSize(8)
     text.setColor(QColor(INK))
@@ -121,8 +126,8 @@ def add_labels(layer: Any, expression: str, *, along_lines: bool = False) -> Non
     settings = QgsPalLayerSettings()
     settings.setFormat(text)
     settings.fieldName, settings.isExpression, settings.dist = expression, True, 2.2
-    if along_lines:
+    if is_line(layer):
         settings.placement, settings.dist = QgsPalLayerSettings.Placement.Line, 0.5
-        settings.scaleVisibility, settings.minimumScale = True, _CLOSE_SCALE
+    settings.scaleVisibility, settings.minimumScale = close_by, _CLOSE_SCALE
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

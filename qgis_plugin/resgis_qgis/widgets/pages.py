@@ -167,10 +167,7 @@ class EmergencyPage(Page):
         elif plan["cut_off"]:
             self.headline.setText("No temporary crossing reconnects a place.")
         else:
-            self.headline.setText(
-                "No place is cut off in the planning event. If that was simulated, a higher "
-                "percentile of loss in the Plan tab gives a worse one."
-            )
+            self.headline.setText("No place is cut off in the planning event.")
         figures = {"Places cut off": f"{len(plan['cut_off']):,}"}
         if stranded:
             figures["Places that no repair reconnects"] = f"{stranded:,}"
@@ -179,7 +176,10 @@ class EmergencyPage(Page):
         if plan.get("uncertain"):
             figures["Needed in 1 outcome of 20"] = f"{roughly(plan['uncertain']['p95'])} hours"
         self.figures.set(figures)
-        self._event.setText((results.summary.get("planning_event") or {}).get("description") or "")
+        event = results.summary.get("planning_event") or {}
+        simulated = "sample" in event.get("source", "")
+        advice = " The percentile of loss in the Plan tab chooses another." if simulated else ""
+        self._event.setText(event.get("description", "") + advice)
         unit = (results.summary.get("access") or {}).get("unit", "places")
         steps = [(0.0, 0.0), *((step["hours"], step[unit]) for step in plan["reconnected"])]
         self.curve.y_title = f"{unit.capitalize()} reconnected"

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..core.numbers import counted, rounded
-from ..core.results import Results, plain, split_ids
+from ..core.results import Results, plain
 from ..maps.result_map import ResultMap
 from ..maps.symbols import INK
 from .pages import Page
@@ -25,7 +25,6 @@ class PathwaysPage(Page):
         super().__init__()
         self._canvas = canvas
         self._map: ResultMap | None = None
-        self._bridges: set[str] = set()
         self._ends: list[Any] = []
         self.marks = Highlight(canvas, INK)
         self.pick = PickButton("Click two places on the map", canvas)
@@ -38,7 +37,6 @@ class PathwaysPage(Page):
 
     def present(self, results: Results, result_map: ResultMap) -> None:
         self._map = result_map
-        self._bridges = {*results.values("bridges", "id"), *results.values("roads_at_risk", "id")}
         self.headline.setText("Independent pathways share no road, so each backs up the others.")
         self.figures.set({})
         self._hint.setText("A hospital counts as a place too.")
@@ -59,7 +57,9 @@ class PathwaysPage(Page):
         )
         figures = {}
         for route in routes:
-            bridges = counted(len(split_ids(route["bridges"] or "", self._bridges)), "bridge")
+            bridges = counted(
+                len(route["bridges"].split("; ")) if route["bridges"] else 0, "bridge"
+            )
             chance = "" if route["reliability"] is None else f"{route['reliability']:.0%} open"
             figures[f"{route['pathway']}: {rounded(route['length_km'])} km, {bridges}"] = chance
         self.figures.set(figures)

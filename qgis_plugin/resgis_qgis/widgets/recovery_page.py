@@ -155,8 +155,9 @@ class RecoveryPage(Page):
         self.gantt.set_cursor(day)
         if self._map is None or self._results is None:
             return
-        self._map.show_layer("schedule", day is None)
-        self._map.show_layer("recovery", day is not None)
+        for kind in ("", "road_"):
+            self._map.show_layer(f"{kind}schedule", day is None)
+            self._map.show_layer(f"{kind}recovery", day is not None)
         if day is None:
             self.day.setText("Play the recovery, or drag across a chart.")
             return

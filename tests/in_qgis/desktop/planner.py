@@ -182,6 +182,16 @@ class Planner:
         self.finish()
         return self.summary
 
+    @contextmanager
+    def unticked(self, *stages):
+        for stage in stages:
+            self.press(stage)
+        try:
+            yield
+        finally:
+            for stage in stages:
+                self.press(stage)
+
     def ask(self, view):
         box = self.widget("question")
         self.choose("question", box.itemText(box.findData(view)))

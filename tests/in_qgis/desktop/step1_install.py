@@ -30,7 +30,7 @@ def check_the_zip_installs_and_its_button_opens_the_panel(planner):
         "Results",
     ]
     layers = planner.window.findChild(QDockWidget, "Layers")
-    planner.window.resizeDocks([layers, planner.dock], [260, 420], Qt.Orientation.Horizontal)
+    planner.window.resizeDocks([layers, planner.dock], [300, 420], Qt.Orientation.Horizontal)
 
 
 def check_running_before_set_up_says_what_to_do(planner):

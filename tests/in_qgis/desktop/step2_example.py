@@ -185,6 +185,10 @@ def check_clicking_two_places_draws_their_pathways(planner):
     assert page.headline.text().startswith(f"{len(lines)} independent pathways from Midtown")
     assert all(line.distance(places["2"].geometry()) < 1e-6 for line in lines)
     assert abs(QgsGeometry.unaryUnion(lines).length() - sum(one.length() for one in lines)) < 1e-9
+    bridges = planner.layer("Matches to roads").getFeatures()
+    spots = [bridge.geometry() for bridge in bridges]
+    for line, said in zip(lines, page.figures.shown, strict=True):
+        assert f", {sum(line.distance(spot) < 1e-6 for spot in spots)} bridge" in said
     assert "Independent pathways" in planner.visible_layers()
     planner.screenshot("pathways")
 

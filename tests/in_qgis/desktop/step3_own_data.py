@@ -115,13 +115,8 @@ def check_cancel_ends_the_child_and_keeps_the_earlier_results(planner):
 
 def check_only_the_ticked_plans_are_made_and_ids_stay_text(planner):
     planner.type("uncertainty.samples", "100")
-    planner.press("emergency")
-    planner.press("recovery")
-    try:
+    with planner.unticked("emergency", "recovery"):
         summary = planner.run()
-    finally:
-        planner.press("emergency")
-        planner.press("recovery")
     assert not summary.get("emergency") and not summary.get("recovery")
     assert summary["title"] == "<b>Ours</b> & theirs"
     towns = planner.layer("towns").getFeatures()
@@ -204,12 +199,35 @@ def check_a_raster_layer_is_the_earthquake(planner):
     assert planner.failure().message == "Choose the units of the shaking rasters."
     planner.choose("hazard.rasters.units", "g")
     planner.type("uncertainty.samples", "50")
-    planner.run()
+    with planner.unticked("retrofit", "emergency", "recovery"):
+        planner.run()
     assert planner.dock.results.results.folder.parent == planner.work / "named" / "results"
     source = planner.layer("my shaking").dataProvider()
     for bridge in planner.layer("Chance of closure").getFeatures():
         value, _ = source.sample(bridge.geometry().asPoint(), 1)
         assert abs(bridge["sa10_g"] / value - 1) < 0.03
+
+
+def check_repairs_of_vulnerable_roads_are_on_the_map_too(planner):
+    file = planner.copy_example("vulnerable") / "study.toml"
+    curves = [f"soft,sa10,g,{state},{0.2 * state:.1f},0.6\n" for state in (1, 2, 3, 4)]
+    file.with_name("curves.csv").write_text(
+        "class,measure,units,damage,median,beta\n" + "".join(curves)
+    )
+    keys = '[damage]\nfragility = "curves.csv"\nroad_fragility = "soft"'
+    file.write_text(file.read_text().replace("[damage]", keys).replace("repair_cov", "# "))
+    planner.open_study(file)
+    planner.type("uncertainty.samples", "20")
+    with planner.unticked("retrofit", "emergency"):
+        jobs = planner.run()["recovery"]["schedule"]
+    planner.ask("recovery")
+    planner.screenshot("vulnerable-roads")
+    bridges, roads = (
+        set().union(*drawn(planner.layer(name)).values())
+        for name in ("Repair done after", "Road repaired after")
+    )
+    assert roads
+    assert bridges | roads == {job["bridge"] for job in jobs}
 
 
 ELABORATE = """

@@ -35,7 +35,7 @@ def read_new_roads(path: Path, network: Network, notes: Notes) -> gpd.GeoDataFra
     table = read_table(path, columns=_COLUMNS, required=("id", "from", "to", "cost"), notes=notes)
     ends = []
     for column in ("from", "to"):
-        names = np.asarray(table.text(column))
+        names = list(table.text(column))
         rows = network.node_rows(names)
         for position in np.flatnonzero(rows < 0).tolist():
             raise table.error(position, f"'{column}' is {names[position]!r}, which is not a node")
@@ -72,7 +72,7 @@ def combinations(roads: gpd.GeoDataFrame) -> list[Ints]:
     """The rows of each set of roads with at most one from a group, the empty set first."""
     groups: dict[str | int, list[list[int]]] = {}
     for row, group in enumerate(roads["group"]):
-        groups.setdefault(group or row, [[]]).append([row])
+        groups.setdefault(group.casefold() or row, [[]]).append([row])
     count = prod(len(choices) for choices in groups.values())
     if count > _MOST_COMBINATIONS:
         raise InputError(

@@ -67,3 +67,14 @@ def test_crews_that_come_early_lose_less():
 def test_the_dissertations_strategies_cost_what_it_says(bridges, cost):
     keys = study_with(resgis.example("shelby-table"), retrofit={"include": bridges})
     assert resgis.run(keys, stages=["retrofit"]).summary["retrofit"]["front"][0]["cost"] == cost
+
+
+def test_new_roads_as_people_type_them(tmp_path):
+    roads = tmp_path / "roads.csv"
+    keys = study_with(resgis.example("community-roads"), retrofit={"new_roads": roads})
+    roads.write_text("ID;From;To;Cost;Group\nA;26;25;1,5;Branch\nB;30;28;2,5;branch\n")
+    table = resgis.run(keys, stages=["retrofit"]).summary["retrofit"]["roads"]
+    assert [(row["roads"], row["cost"]) for row in table] == [(["A"], 1.5), (["B"], 2.5)]
+    roads.write_text("id,from,to,cost\nA,26,99,1\n")
+    with pytest.raises(resgis.InputError, match="row 2: 'to' is '99', which is not a node"):
+        resgis.check(keys)

@@ -162,7 +162,11 @@ def show_plan(layer: Any, chosen: str) -> None:
 def emergency_repairs(layer: Any, results: Results) -> None:
     repaired = '"emergency_end_hours" IS NOT NULL'
     rules = [
-        ("Stays closed", f'"damage" >= 3 AND NOT {repaired}', _asset(layer, INK, 1.8)),
+        (
+            "Stays closed",
+            f'"damage" >= 3 AND NOT {repaired}',
+            _asset(layer, "#666666", 1.6, outline=WHITE),
+        ),
         ("Temporary crossing", repaired, _asset(layer, VERMILION, 3.6)),
     ]
     layer.setRenderer(renderer(rules))

@@ -140,4 +140,5 @@ def _closing_piece(pieces: list[str], first: int, quote: str) -> int:
 
 def _without_formula(cell: str) -> str:
     """``="007"`` is how exports keep a spreadsheet from dropping the zeros."""
-    return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
+    is_wrapped = cell.startswith('="') and cell.endswith('"')
+    return cell[2:-1].replace('""', '"').strip() if is_wrapped else cell

@@ -108,3 +108,9 @@ def test_a_layer_with_no_crs_must_be_in_degrees():
     projected = gpd.GeoDataFrame(geometry=[shapely.Point(768_000, 3_893_000)])
     with pytest.raises(InputError, match="not in degrees"):
         read_table(projected, columns={}).geometry()
+
+
+def test_text_guarded_as_a_formula_keeps_its_quotes(tmp_path):
+    path = tmp_path / "guarded.csv"
+    path.write_text('id,damage\n"=""-5"""" pipe""",1\n')
+    assert list(read_table(path, columns={"id": ()}).ids("id")) == ['-5" pipe']

@@ -112,7 +112,7 @@ def _planning_event(
     percentile, name = study.damage.planning_percentile, study.recovery.metric.upper()
     which = f"with the median loss of {name}"
     if percentile != 50:
-        which = f"that loses more {name} than {percentile:g} % of them"
+        which = f"at percentile {percentile:g} of the loss of {name}"
     note = (
         "The emergency and recovery plans are for one simulated earthquake: of "
         f"{len(candidates):,}, the one {which}."

@@ -1,4 +1,7 @@
-"""Compares our retrofit front on Shelby County with plain NSGA-II and the agency rules."""
+"""Compares our retrofit front on Shelby County with plain NSGA-II and the agency rules.
+
+An argument names another uncertainty model: retrofit.py independent
+"""
 
 import sys
 import time
@@ -61,5 +64,4 @@ def compare(model: str) -> None:
 if __name__ == "__main__":
     if not SHELBY.exists():
         sys.exit(NO_DATA)
-    compare("ground-motion")
-    compare("independent")
+    compare(sys.argv[1] if sys.argv[1:] else "ground-motion")

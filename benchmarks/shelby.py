@@ -4,7 +4,7 @@ from measure import SHELBY
 
 from resgis.notes import Notes, no_progress
 from resgis.parallel import Workers
-from resgis.study.earthquake import UncertaintySection
+from resgis.study.damage import UncertaintySection
 from resgis.study.load import load_study
 from resgis.workflow.assessment import Assessment, assess
 from resgis.workflow.inputs import read_inputs

@@ -15,7 +15,7 @@ from resgis.errors import InputError
 from resgis.hazard.columns import cell_texts
 from resgis.hazard.points import locate
 from resgis.notes import Notes, listing, notes_or_warnings
-from resgis.study.earthquake import DamageSection, UncertaintySection
+from resgis.study.damage import DamageSection, UncertaintySection
 from resgis.study.retrofit import RetrofitSection
 from resgis.study.section import Section
 

@@ -21,7 +21,7 @@ from resgis.damage.uncertainty import build_sampler, model_name
 from resgis.errors import InputError
 from resgis.hazard.columns import cell_texts
 from resgis.notes import Notes, listing
-from resgis.study.earthquake import DamageSection, UncertaintySection
+from resgis.study.damage import DamageSection, UncertaintySection
 from resgis.study.retrofit import RetrofitSection
 
 _CHANCES = [f"p_{state}" for state in STATES]

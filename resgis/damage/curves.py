@@ -11,7 +11,7 @@ from resgis.damage.thresholds import STATES
 from resgis.errors import InputError
 from resgis.hazard.measures import PERIODS_S, column_name, in_standard_units
 from resgis.notes import Notes
-from resgis.study.earthquake import measure_name
+from resgis.study.hazard import measure_name
 from resgis.tables.read import Table, read_table
 
 CONSEQUENCES = ("repair_days", "emergency_hours", "damage_ratio")

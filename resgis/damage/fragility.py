@@ -15,7 +15,7 @@ from resgis.errors import InputError
 from resgis.hazard.columns import cell_texts
 from resgis.hazard.measures import LABELS, PERIODS_S
 from resgis.notes import Notes, listing
-from resgis.study.earthquake import DamageSection
+from resgis.study.damage import DamageSection
 
 _NO_SCATTER = (
     "The uncertainty of {} is not known, so its medians are taken as exact. That understates the "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from resgis.damage.thresholds import CLOSED
 from resgis.errors import InputError
 from resgis.notes import Notes, listing
-from resgis.study.earthquake import DamageSection
+from resgis.study.damage import DamageSection
 from resgis.tables.read import read_table
 
 _COLUMNS = {

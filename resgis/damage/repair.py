@@ -8,7 +8,7 @@ from resgis.damage.classes import Structures
 from resgis.damage.fragility import Fragility
 from resgis.damage.thresholds import CLOSED
 from resgis.notes import Notes
-from resgis.study.earthquake import DamageSection
+from resgis.study.damage import DamageSection
 
 _TWO_LANE_WIDTH_M = 12.0
 

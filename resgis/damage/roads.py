@@ -16,7 +16,7 @@ from resgis.hazard.event import Event
 from resgis.hazard.measures import PERIODS_S
 from resgis.hazard.points import Points
 from resgis.notes import Notes
-from resgis.study.earthquake import DamageSection
+from resgis.study.damage import DamageSection
 from resgis.tables.read import read_table
 
 ID_PREFIX = "road:"

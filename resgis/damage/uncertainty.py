@@ -11,7 +11,7 @@ from resgis.damage.sampling import Sampler
 from resgis.errors import InputError
 from resgis.hazard.fields import Field, jayaram_baker_range_km, largest_distance_km
 from resgis.notes import Notes
-from resgis.study.earthquake import UncertaintySection
+from resgis.study.damage import UncertaintySection
 
 _SHORTEST_CORRELATION_KM = 1e-3
 

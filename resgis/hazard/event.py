@@ -12,7 +12,7 @@ from resgis.hazard.scenario import scenario_shaking
 from resgis.hazard.shakemap import ShakeMap, read_shakemap
 from resgis.hazard.soil import Soil
 from resgis.notes import Notes
-from resgis.study.earthquake import ColumnSection, RasterSection, ScenarioSection
+from resgis.study.hazard import ColumnSection, RasterSection, ScenarioSection
 
 _SITE_KEYS = ("site_class", "vs30_mps", "vs30_raster", "site_column", "site_factors")
 _MAP_KEYS = ("sigma_ln", "between_event_share")

@@ -22,7 +22,7 @@ from resgis.hazard.raster import open_raster
 from resgis.hazard.soil import Soil
 from resgis.hazard.surface import closest, values_at
 from resgis.notes import Notes, notes_or_warnings
-from resgis.study.earthquake import measure_name
+from resgis.study.hazard import measure_name
 
 _LARGEST_SIGMA = 2.0
 

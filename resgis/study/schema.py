@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from resgis.study.earthquake import DamageSection, HazardSection, UncertaintySection
+from resgis.study.damage import DamageSection, UncertaintySection
+from resgis.study.hazard import HazardSection
 from resgis.study.inventory import BridgesSection
 from resgis.study.response import EmergencySection, RecoverySection
 from resgis.study.retrofit import MetricsSection, RetrofitSection

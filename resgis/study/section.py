@@ -1,7 +1,7 @@
 """What every table of the study file has in common."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
 
@@ -13,6 +13,11 @@ def _beside_study(path: Path, info: ValidationInfo) -> Path:
 
 
 InputPath = Annotated[Path, AfterValidator(_beside_study)]
+
+
+def upper(text: Any) -> Any:
+    """A code as typed, in its one spelling."""
+    return text.strip().upper() if isinstance(text, str) else text
 
 
 class Section(BaseModel):

@@ -21,7 +21,7 @@ from resgis.hazard.measures import PERIODS_S
 from resgis.hazard.points import Points, locate
 from resgis.network.model import Network
 from resgis.notes import Notes, listing
-from resgis.study.earthquake import DamageSection
+from resgis.study.damage import DamageSection
 from resgis.study.schema import Study
 
 

@@ -13,7 +13,7 @@ from resgis.hazard.published import AB95, AB95GSC, BSSA14, PZT11, eastern_tau_ph
 from resgis.hazard.scenario import scenario_shaking
 from resgis.hazard.soil import CLASS_VS30_MPS, Soil, site_classes
 from resgis.notes import Notes
-from resgis.study.earthquake import measure_name
+from resgis.study.hazard import measure_name
 
 MECHANISMS = {"U": "unspecified", "SS": "strike-slip", "NS": "normal", "RS": "reverse"}
 SITE = points(-90.05, 35.15)

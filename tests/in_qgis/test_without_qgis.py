@@ -15,7 +15,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from resgis.study.earthquake import MODEL_NAMES
+from resgis.study.hazard import MODEL_NAMES
 from resgis.study.keys import sections_in
 from resgis.study.schema import Study
 from resgis.version import __version__

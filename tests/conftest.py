@@ -9,6 +9,10 @@ settings.load_profile("seeded")
 
 TESTS = Path(__file__).parent
 
+# numba's cache is not safe when two processes compile one kernel at the same moment.
+if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+    os.environ["NUMBA_CACHE_DIR"] = str(TESTS.parent / ".pytest_cache" / f"numba-{worker}")
+
 
 @pytest.fixture(scope="session")
 def real_data():

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.xdist_group("qgis")
+
 CHECKS = [
     f"{module.stem}.{node.name}"
     for module in sorted((Path(__file__).parent / "desktop").glob("step*.py"))

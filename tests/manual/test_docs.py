@@ -6,6 +6,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 import resgis
 from resgis.study.load import load_study
@@ -30,12 +31,13 @@ def pages_with(language):
 @pages_with("python")
 def test_python_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "Agg")
+    pyplot.switch_backend("Agg")
     names = {"__name__": "manual"}
     for block in blocks(page, "python"):
         exec(compile(block, page.name, "exec"), names)
         printed = capsys.readouterr().out.splitlines()
         assert set(re.findall(r"# prints: (.*)", block)) <= set(printed)
+    pyplot.close("all")
 
 
 @pages_with("toml")

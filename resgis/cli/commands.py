@@ -220,8 +220,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Being told to end is handled like Ctrl-C, so that half-written files are cleared away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Imports make a million lasting objects, and sweeping them costs a fifth of a small study.
-    gc.set_threshold(200_000)
+    # Imports make half a million lasting objects, and sweeping them costs a fifth of a small study.
+    gc.set_threshold(1_000_000)
     try:
         app(prog_name="resgis")
     finally:

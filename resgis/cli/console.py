@@ -38,10 +38,12 @@ class Console:
         self, lines: Sequence[str], warnings: Sequence[str], out: Path, *, brief: bool = False
     ) -> None:
         self.close()
-        shown = warnings[:_WARNINGS_SHOWN] if brief else warnings
+        # One last warning takes no more room than the line that would count it.
+        cut = brief and len(warnings) > _WARNINGS_SHOWN + 1
+        shown = warnings[:_WARNINGS_SHOWN] if cut else warnings
         for warning in shown:
             print(f"Warning: {warning}", file=sys.stderr)
-        if len(shown) < len(warnings):
+        if cut:
             print(f"The report lists {len(warnings) - len(shown)} more warnings.", file=sys.stderr)
         print("\n".join(lines))
 

@@ -44,7 +44,11 @@ def _improvements(
     """Walk a block's plans by rising cost, and keep those that beat all cheaper ones so far."""
     kept = np.empty(len(by_cost), dtype=np.int64)
     count, passed, best = 0, 0, -np.inf
+    # Reading the block in order first also brings it into the cache.
+    top = values.max()
     for k in range(len(by_cost)):
+        if best >= top:
+            break
         while passed < len(front) and front_costs[passed] <= costs[k] + extra:
             best = max(best, front[passed])
             passed += 1

@@ -54,3 +54,13 @@ def listing(items: Iterable[object], most: int = 10) -> str:
     names = [str(item) for item in items]
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(figure: float | str, noun: str, plural: str = "") -> str:
+    """A count, or a figure already written out, with the words that agree with it.
+
+    >>> counted(1200, "link"), counted(1, "link is", "links are")
+    ('1,200 links', '1 link is')
+    """
+    text = figure if isinstance(figure, str) else f"{figure:,.0f}"
+    return f"{text} {noun if text == '1' else plural or noun + 's'}"

@@ -10,7 +10,7 @@ import pandas as pd
 from resgis.arrays import Floats
 from resgis.bridges.codes import CODED, CULVERT, read_codes, state_code
 from resgis.bridges.columns import GIVEN, SIZES
-from resgis.notes import listing
+from resgis.notes import counted, listing
 from resgis.tables.header import key
 from resgis.tables.table import Table, as_text
 
@@ -129,12 +129,13 @@ def _blank_zeros(frame: pd.DataFrame, ids: np.ndarray, table: Table) -> None:
         # A culvert under fill has no deck, so its width of 0 is no surprise.
         if (told := zero & (frame["design"] != CULVERT).to_numpy()).any():
             table.notes.warn(
-                f"{table.name}: {column} is 0 for {told.sum():,} structures and counts as "
-                f"unknown: {listing(sorted(ids[told]), 5)}."
+                f"{table.name}: {column} is 0 for {counted(told.sum(), 'structure')} and counts "
+                f"as unknown: {listing(sorted(ids[told]), 5)}."
             )
     if (varies := (frame["skew_deg"] == 99).to_numpy()).any():
         table.notes.assume(
-            f"{table.name}: a skew of 99 means that it varies, for {varies.sum():,} structures."
+            f"{table.name}: a skew of 99 means that it varies, for "
+            f"{counted(varies.sum(), 'structure')}."
         )
     if (early := (frame["year_built"] < 1000).to_numpy()).any():
         at = int(np.argmax(early))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from resgis.arrays import Floats
-from resgis.notes import listing
+from resgis.notes import counted, listing
 from resgis.tables.numerals import MISSING
 from resgis.tables.table import Table
 
@@ -73,8 +73,8 @@ def read_codes(table: Table, column: str) -> Floats:
     if strange:
         count = sum(map(set(strange).__contains__, texts))
         table.notes.warn(
-            f"{table.name}: {column} is not an NBI code or label in {count:,} rows, and counts as "
-            f"unknown: {listing((repr(text[:40]) for text in strange), 5)}."
+            f"{table.name}: {column} is not an NBI code or label in {counted(count, 'row')}, and "
+            f"counts as unknown: {listing((repr(text[:40]) for text in strange), 5)}."
         )
     return np.array([codes[t] if codes[t] in valid else np.nan for t in texts], dtype=float)
 

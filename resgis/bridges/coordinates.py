@@ -8,7 +8,7 @@ from resgis.bridges.codes import state_code
 from resgis.errors import InputError
 from resgis.geo import NO_SHAPE
 from resgis.network.measure import Shapes
-from resgis.notes import listing
+from resgis.notes import counted, listing
 from resgis.tables import positions
 from resgis.tables.table import Table
 
@@ -35,8 +35,9 @@ def locate(table: Table, *, nbi: bool) -> tuple[Shapes, Bools]:
 def report_overflow(table: Table, ids: list[str], overflow: Bools) -> None:
     if overflow.any():
         table.notes.warn(
-            f"{table.name}: {overflow.sum():,} positions have 60 or more minutes or seconds, "
-            f"which are carried over: {listing(sorted(np.array(ids)[overflow]), 5)}."
+            f"{table.name}: {counted(overflow.sum(), 'position has', 'positions have')} 60 or "
+            "more minutes or seconds, which are carried over: "
+            f"{listing(sorted(np.array(ids)[overflow]), 5)}."
         )
 
 

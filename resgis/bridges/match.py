@@ -19,7 +19,7 @@ from resgis.errors import InputError
 from resgis.geo import WGS84
 from resgis.network.measure import Shapes
 from resgis.network.model import Network
-from resgis.notes import Notes, listing, notes_or_warnings
+from resgis.notes import Notes, counted, listing, notes_or_warnings
 from resgis.study.inventory import HWB_PATTERN, MAX_DISTANCE_M, TAGGED_CLASS
 from resgis.tables.read import Source, read_table
 
@@ -153,8 +153,8 @@ def match_inventory(
         return _with_tagged(frame, extra, corrections, tagged_class, notes)
     if len(lost := extra["id"][extra["status"] == "matched"]):
         notes.warn(
-            f"{len(lost):,} bridges that the roads tag have no row in {inventory.name}, and so "
-            f"never fail: {listing(lost, 5)}. To include them, set tagged = true."
+            f"The roads tag {counted(len(lost), 'bridge')} with no row in {inventory.name}. Such "
+            f"bridges never fail unless you set tagged = true: {listing(lost, 5)}."
         )
     return frame
 
@@ -258,8 +258,9 @@ def _with_tagged(
         extra.at[at, "status"] = "matched" if links else "excluded"
         extra.at[at, "reason"] = _CORRECTED if links else "excluded in the overrides"
     notes.warn(
-        f"{(extra['status'] == 'matched').sum():,} bridges are known only from the roads' tags, "
-        f"and are all taken as class {tagged_class}. Choose tagged_class to suit the region."
+        f"{counted((extra['status'] == 'matched').sum(), 'bridge is', 'bridges are')} known only "
+        f"from the roads' tags, and taken as class {tagged_class}. Choose tagged_class to suit "
+        "the region."
     )
     joined = extra if frame.empty else pd.concat([frame, extra])
     return joined.sort_values("id", ignore_index=True)
@@ -271,18 +272,16 @@ def _report(frame: gpd.GeoDataFrame, name: str, max_distance_m: float, notes: No
     given = frame["reason"].str.startswith((_GIVEN, _CORRECTED))
     if count := (matched & ~given).sum():
         notes.assume(
-            f"{count:,} bridges are matched to links by position (within {max_distance_m:g} m) "
-            "and by what else the inventory and the roads say."
+            f"{counted(count, 'bridge is', 'bridges are')} matched to links by position (within "
+            f"{max_distance_m:g} m) and by what else the inventory and the roads say."
         )
     for rows, what in (
-        (nowhere, "have no links and no usable position, and close no road"),
-        (outside, "lie outside the area of the road network, and close no road"),
-        (unmatched & ~outside & ~nowhere, "carry no road of the network, and so close none"),
-        (
-            matched & frame["review"],
-            "have a doubtful match. Review it, and correct it in overrides",
-        ),
+        (nowhere, "without links or a usable position, closing no road"),
+        (outside, "outside the area of the road network, closing no road"),
+        (unmatched & ~outside & ~nowhere, "on no road of the network, closing none"),
+        (matched & frame["review"], "matched doubtfully. Review each, and correct it in overrides"),
     ):
         if rows.any():
             ids = listing(frame["id"][rows], 5)
-            notes.warn(f"{name}: {rows.sum():,} structures {what}: {ids}.")
+            subject = counted(rows.sum(), "structure is", "structures are")
+            notes.warn(f"{name}: {subject} {what}: {ids}.")

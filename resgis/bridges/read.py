@@ -20,7 +20,7 @@ from resgis.bridges.fixed_width import read_inventory_text
 from resgis.errors import InputError
 from resgis.geo import WGS84
 from resgis.network.area import Boundary, read_area
-from resgis.notes import Notes, notes_or_warnings
+from resgis.notes import Notes, counted, notes_or_warnings
 from resgis.tables.archive import first_bytes, is_archive, unpacked
 from resgis.tables.header import distinct, key, missing_column
 from resgis.tables.read import Source, Table, name_columns
@@ -200,8 +200,8 @@ def _inside(table: Table, points: np.ndarray, area: BaseGeometry) -> np.ndarray:
             "and longitude are swapped."
         )
     table.notes.assume(
-        f"{inside.sum():,} of the {len(table):,} structures of {table.name} are inside the area; "
-        "those outside it are not read."
+        f"The area holds {inside.sum():,} of the {counted(len(table), 'structure')} of "
+        f"{table.name}; those outside it are not read."
     )
     return np.asarray(inside | nowhere)
 
@@ -210,7 +210,8 @@ def _report_exclusions(table: Table, reasons: list[str]) -> None:
     counts = Counter(reason for reason in reasons if reason)
     if counts:
         told = "; ".join(f"{reason} ({count:,})" for reason, count in sorted(counts.items()))
-        table.notes.assume(f"{counts.total():,} structures are excluded and close no road: {told}.")
+        subject = counted(counts.total(), "structure is", "structures are")
+        table.notes.assume(f"{subject} excluded, closing no road: {told}.")
 
 
 def _other_columns(table: Table, names: list[str], *, nbi: bool) -> pd.DataFrame:

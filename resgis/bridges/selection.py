@@ -13,7 +13,7 @@ from resgis.bridges.attributes import unquoted
 from resgis.bridges.codes import CULVERT, TUNNEL, state_code
 from resgis.bridges.names import carries_no_road
 from resgis.errors import InputError
-from resgis.notes import listing
+from resgis.notes import counted, listing
 from resgis.tables.header import key
 from resgis.tables.table import Table
 
@@ -47,8 +47,8 @@ def in_counties(table: Table, counties: Sequence[str]) -> Table:
             )
         keep |= found
     table.notes.assume(
-        f"{keep.sum():,} of the {len(table):,} rows of {table.name} are in county "
-        f"{', '.join(counties)}; the others are not read."
+        f"County {', '.join(counties)} has {keep.sum():,} of the {counted(len(table), 'row')} of "
+        f"{table.name}; the others are not read."
     )
     return table.take(keep)
 
@@ -93,8 +93,8 @@ def structure_ids(table: Table) -> list[str]:
             f"{s}-{name}" if uses[name] > 1 else name for s, name in zip(states, ids, strict=True)
         ]
         table.notes.warn(
-            f"{table.name}: {len(shared):,} ids occur in more than one state, and get the state "
-            f"in front: {listing(shared, 5)}."
+            f"{table.name}: {counted(len(shared), 'id occurs', 'ids occur')} in more than one "
+            f"state, so the state is put in front: {listing(shared, 5)}."
         )
     return replace(table, frame=pd.DataFrame({"id": ids}, dtype=object)).ids("id")
 

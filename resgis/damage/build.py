@@ -20,7 +20,7 @@ from resgis.damage.thresholds import STATES
 from resgis.damage.uncertainty import build_sampler, model_name
 from resgis.errors import InputError
 from resgis.hazard.columns import cell_texts
-from resgis.notes import Notes, listing
+from resgis.notes import Notes, counted, listing
 from resgis.study.damage import DamageSection, UncertaintySection
 from resgis.study.retrofit import RetrofitSection
 
@@ -107,7 +107,7 @@ def scenario_shares(weights: Sequence[float] | None, count: int) -> Floats:
     """Weights scaled to add up to 1."""
     shares = np.ones(count) if weights is None else np.array(weights, dtype=float)
     if shares.shape != (count,) or not (np.isfinite(shares) & (shares > 0)).all():
-        raise InputError(f"Give {count} weights above zero, one for each scenario.")
+        raise InputError(f"Give {counted(count, 'weight')} above zero, one for each scenario.")
     shares /= shares.max()
     return np.asarray(shares / shares.sum())
 

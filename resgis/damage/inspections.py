@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from resgis.damage.thresholds import CLOSED
 from resgis.errors import InputError
-from resgis.notes import Notes, listing
+from resgis.notes import Notes, counted, listing
 from resgis.study.damage import DamageSection
 from resgis.tables.read import read_table
 
@@ -55,8 +55,8 @@ def read_inspections(
         notes.warn(f"{table.name} gives the damage of no bridge on the network.")
     if ignored:
         notes.warn(
-            f"{table.name}: {len(ignored):,} inspected structures are unmatched or excluded, so "
-            f"their damage closes no road: {listing(sorted(ignored))}."
+            f"{table.name}: {counted(len(ignored), 'structure is', 'structures are')} "
+            f"unmatched or excluded, so the damage closes no road: {listing(sorted(ignored))}."
         )
     return states
 
@@ -71,8 +71,9 @@ def with_uninspected(
     state, consequence = _UNINSPECTED[options.uninspected]
     if state < 0 and not can_sample:
         raise InputError(
-            f"{waiting:,} bridges are not inspected, and there is no hazard or reliability to "
-            'sample their damage from. Set uninspected = "undamaged" or "closed" in [damage].'
+            f"{counted(waiting, 'bridge is', 'bridges are')} not inspected, and there is no hazard "
+            'or reliability to sample damage from. Set uninspected = "undamaged" or "closed" in '
+            "[damage]."
         )
-    notes.assume(f"The {waiting:,} of {len(inspected):,} bridges not yet inspected {consequence}.")
+    notes.assume(f"Bridges not yet inspected ({waiting:,} of {len(inspected):,}) {consequence}.")
     return np.where(inspected < 0, state, inspected).astype(np.int8)

@@ -14,7 +14,7 @@ from resgis.arrays import Floats
 from resgis.errors import InputError
 from resgis.geo import WGS84
 from resgis.hazard.surface import closest
-from resgis.notes import Notes
+from resgis.notes import Notes, counted
 
 _WINDOW_CELLS = 512
 # A search for the nearest value thins out a window that is wider than this.
@@ -48,7 +48,9 @@ def open_raster(
     path = Path(path)
     with open_dataset(path) as dataset:
         if not 1 <= band <= dataset.count:
-            raise InputError(f"{path.name} has {dataset.count} bands, so there is no band {band}.")
+            raise InputError(
+                f"{path.name} has {counted(dataset.count, 'band')}, so there is no band {band}."
+            )
         if dataset.transform.is_identity or dataset.transform.is_degenerate:
             raise InputError(f"{path.name} does not say where on the ground it lies.")
         for file in dataset.files:

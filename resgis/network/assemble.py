@@ -11,7 +11,7 @@ from resgis.geo import WGS84
 from resgis.network import classes
 from resgis.network.measure import lengths_km, strong_components
 from resgis.network.model import Network
-from resgis.notes import Notes, listing
+from resgis.notes import Notes, counted, listing
 
 # WIPW weighs a pathway by one over its length, so no link may have none.
 MIN_LENGTH_KM = 0.001
@@ -79,7 +79,7 @@ def assume_speeds(count: int, used: set[str], speeds: Mapping[str, float], notes
     if count:
         ramps = any(map(classes.is_ramp, used))
         notes.assume(
-            f"Where no speed is given ({count:,} links), it is by road class, in km/h: "
+            f"Where no speed is given ({counted(count, 'link')}), it is by road class, in km/h: "
             f"{classes.describe_defaults(used, speeds)}"
             + (f"; ramps {classes.RAMP_SPEED_SHARE:.0%} of their class." if ramps else ".")
         )

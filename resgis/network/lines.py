@@ -18,7 +18,7 @@ from resgis.network.measure import Shapes, lengths_km
 from resgis.network.model import Network, no_spans
 from resgis.network.options import RoadOptions
 from resgis.network.points import refuse_swapped
-from resgis.notes import Notes, listing
+from resgis.notes import Notes, counted, listing
 from resgis.tables.read import Source, Table, read_table
 
 # Layers that were exported from OpenStreetMap keep some of its tags.
@@ -53,8 +53,8 @@ def _rows_with_lines(table: Table, notes: Notes) -> pd.DataFrame:
     refuse_swapped(table.name, shapes[is_line])
     if not is_line.all():
         notes.warn(
-            f"{table.name}: {(~is_line).sum():,} rows have no line and are left out: rows "
-            f"{listing(np.asarray(table.rows)[~is_line])}."
+            f"{table.name}: {counted((~is_line).sum(), 'row is', 'rows are')} left out for having "
+            f"no line: rows {listing(np.asarray(table.rows)[~is_line])}."
         )
     links = link_attributes(table, notes)
     links["geometry"] = np.where(links["direction"] < 0, shapely.reverse(shapes), shapes)
@@ -76,11 +76,13 @@ def _chosen(links: pd.DataFrame, name: str, options: RoadOptions, notes: Notes) 
     paths = links["highway"].isin(NOT_FOR_MOTORS)
     if paths.any():
         kinds = listing(sorted(set(links["highway"][paths])))
-        notes.assume(f"{paths.sum():,} lines of {name} carry no cars and are left out ({kinds}).")
+        subject = counted(paths.sum(), "line is", "lines are")
+        notes.assume(f"{name}: {subject} left out for carrying no cars ({kinds}).")
     found = sorted(set(links["highway"]) - {""})
     if links["closed"].any():
         private = links["id"][links["closed"]]
-        notes.assume(f"{len(private):,} private roads are left out: {listing(private, 5)}.")
+        subject = counted(len(private), "private road is", "private roads are")
+        notes.assume(f"{subject} left out: {listing(private, 5)}.")
     keep = ~paths & ~links["closed"]
     if options.classes is not None:
         keep &= links["highway"].map(base_class).isin(options.classes)
@@ -133,8 +135,8 @@ def _without_repeats(links: pd.DataFrame, name: str, notes: Notes) -> pd.DataFra
     if not again.any():
         return links
     notes.warn(
-        f"{name}: {again.sum():,} lines repeat another exactly and are merged into it: "
-        f"{listing(links['id'][again], 5)}."
+        f"{name}: {counted(again.sum(), 'line is', 'lines are')} merged into another as an exact "
+        f"repeat: {listing(links['id'][again], 5)}."
     )
     links["bridge"] = links["bridge"].groupby(group).transform("any")
     repeated = group.duplicated(keep=False)

@@ -25,7 +25,7 @@ from resgis.network.options import RoadOptions
 from resgis.network.tags import ROAD_TAGS
 from resgis.network.ways import network_from_ways
 from resgis.network.xmlstream import compression, stream_xml
-from resgis.notes import Notes, Progress, listing
+from resgis.notes import Notes, Progress, counted, listing
 from resgis.study.roads import FacilityKind
 
 MAX_PBF_BYTES = 20 * 10**9
@@ -69,8 +69,8 @@ def network_from_osm(
         )
     if extract.cut_off:
         notes.warn(
-            f"{path.name}: {len(extract.cut_off):,} ways run past the edge of the extract and end "
-            f"there, so routes near the edge may be missing: {listing(sorted(extract.cut_off), 5)}."
+            f"{path.name}: the extract's edge cuts off {counted(len(extract.cut_off), 'way')}, "
+            f"so routes near it may be missing: {listing(sorted(extract.cut_off), 5)}."
         )
     ways = [way for way in extract.ways if f"w{way.id}" not in deleted]
     facilities = {key: found for key, found in extract.facilities.items() if key not in deleted}

@@ -17,7 +17,7 @@ from resgis.network.model import Network
 from resgis.network.sampling import spread_sample
 from resgis.network.site_tables import FACILITY_COLUMNS, PLACE_COLUMNS, read_sites
 from resgis.network.snapping import access_nodes, snap
-from resgis.notes import Notes, listing, notes_or_warnings
+from resgis.notes import Notes, counted, listing, notes_or_warnings
 from resgis.parallel import stream
 from resgis.study.roads import (
     MAX_SNAP_KM,
@@ -171,7 +171,7 @@ def _given_places(
     if shared:
         notes.assume(
             f"Places that share a node count once in the IPW metrics, so {len(places):,} places "
-            f"make {len(places) - shared:,} origins; their people all count."
+            f"make {counted(len(places) - shared, 'origin')}; their people all count."
         )
     columns = ["id", "name", "node", "snap_m", "population", *dict.fromkeys(options.groups)]
     return _checked_population(places[[*columns, "geometry"]], name, notes)
@@ -196,8 +196,8 @@ def _checked_population(places: gpd.GeoDataFrame, name: str, notes: Notes) -> gp
     unknown = places["population"].isna()
     if unknown.any() and not unknown.all():
         notes.warn(
-            f"{unknown.sum():,} places have no population in {name}, so counts of people leave "
-            f"them out: {listing(places['id'][unknown])}."
+            f"{name} gives no population for {counted(unknown.sum(), 'place')}, which counts of "
+            f"people leave out: {listing(places['id'][unknown])}."
         )
     return places
 
@@ -218,8 +218,9 @@ def _facilities(
     beyond = found["snap_m"] > 1000 * options.max_snap_km
     if beyond.any():
         notes.warn(
-            f"{beyond.sum():,} facilities of {name} are over {options.max_snap_km:g} km from the "
-            f"roads and are left out: {listing(found['id'][beyond])}."
+            f"{name}: {counted(beyond.sum(), 'facility is', 'facilities are')} over "
+            f"{options.max_snap_km:g} km from the roads and left out: "
+            f"{listing(found['id'][beyond])}."
         )
     found = found[~beyond][_FACILITY_COLUMNS]
     _report_distances(network, found, "facilities", notes)
@@ -296,6 +297,6 @@ def _report_distances(network: Network, sites: gpd.GeoDataFrame, what: str, note
     if len(far):
         named = (f"{i} ({m / 1000:,.1f} km)" for i, m in zip(far["id"], far["snap_m"], strict=True))
         notes.warn(
-            f"{len(far):,} {what} are over {far_km:.2g} km from the junction that stands for them: "
+            f"For {len(far):,} of the {what}, the junction used is over {far_km:.2g} km away: "
             f"{listing(named, 5)}."
         )

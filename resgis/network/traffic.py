@@ -13,7 +13,7 @@ from resgis.errors import InputError
 from resgis.network import classes
 from resgis.network.measure import end_points, heading
 from resgis.network.model import Network
-from resgis.notes import Notes, listing, notes_or_warnings
+from resgis.notes import Notes, counted, listing, notes_or_warnings
 
 SAME_ROAD_KM = 10.0
 _STRAIGHT_ON = np.cos(np.radians(30))
@@ -64,16 +64,16 @@ def fill_traffic(
         return np.asarray(filled)
 
     if np.isnan(adt).any():
-        counted = fill("inventory", _from_bridges(network, bridges))
+        recorded = fill("inventory", _from_bridges(network, bridges))
         spread = fill("same road", _along_roads(network, adt))
         defaults = {name: row.adt for name, row in classes.DEFAULTS.items()}
         defaults |= {**network.default_adt, **(default_adt or {})}
         guessed = fill("class default", _by_class(links, defaults))
-        if counted.any():
-            notes.assume(f"Traffic on {counted.sum():,} links is the count of their bridges.")
+        if recorded.any():
+            notes.assume(f"Traffic on {counted(recorded.sum(), 'link')} is the bridges' own count.")
         if spread.any():
             notes.assume(
-                f"Traffic on {spread.sum():,} links is the nearest count within "
+                f"Traffic on {counted(spread.sum(), 'link')} is the nearest count within "
                 f"{SAME_ROAD_KM:g} km along the same road."
             )
         if guessed.any():
@@ -104,14 +104,16 @@ def _from_bridges(network: Network, bridges: gpd.GeoDataFrame | None) -> Floats:
     if bridges is None or "adt" not in bridges:
         return adt
     # The inventory writes 0 where nobody counted.
-    counted = bridges[bridges["adt"] > 0].reset_index(drop=True)
-    carried = counted["links"].explode().dropna()
+    recorded = bridges[bridges["adt"] > 0].reset_index(drop=True)
+    carried = recorded["links"].explode().dropna()
     if carried.empty:
         return adt
     bridge, link = carried.index.to_numpy(), network.link_rows(carried)
     if (link < 0).any():
         raise InputError(f"The bridges name unknown links: {listing(carried[link < 0])}.")
-    pairs = pd.DataFrame({"bridge": bridge, "link": link, "adt": counted["adt"].to_numpy()[bridge]})
+    pairs = pd.DataFrame(
+        {"bridge": bridge, "link": link, "adt": recorded["adt"].to_numpy()[bridge]}
+    )
     pairs["adt"] *= _shares(network, pairs)
     median = pairs.groupby("link")["adt"].median()
     adt[median.index] = median

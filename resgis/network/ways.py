@@ -27,7 +27,7 @@ from resgis.network.junctions import merge_junctions
 from resgis.network.measure import Shapes, lengths_km
 from resgis.network.model import Network, no_spans
 from resgis.network.options import RoadOptions
-from resgis.notes import Notes, listing
+from resgis.notes import Notes, counted, listing
 
 CREDIT = "© OpenStreetMap contributors"
 
@@ -77,7 +77,8 @@ def _chosen(ways: Sequence[Way], name: str, options: RoadOptions, notes: Notes) 
     notes.assume(f"The roads are those of these classes, with their ramps: {classes}.")
     if len(public) < len(roads):
         closed = sorted({way.id for way in roads} - {way.id for way in public})
-        notes.assume(f"{len(closed):,} private or closed ways are left out: {listing(closed, 5)}.")
+        subject = counted(len(closed), "private or closed way is", "private or closed ways are")
+        notes.assume(f"{subject} left out: {listing(closed, 5)}.")
     if any(way.tags.get("oneway") in ("reversible", "alternating") for way in public):
         notes.assume("Roads whose direction is reversible or alternates count as two-way.")
     return public
@@ -168,8 +169,9 @@ def _spans(
     lines, merged = _lines([run.points for run in runs]), spans.pop("merged")
     if merged.any():
         notes.warn(
-            f"{name} was simplified, so where {merged.sum():,} tagged bridges lie along their "
-            "links is unknown, and so is their length. Build the graph with simplify=False."
+            f"{name} was simplified, so the position and length of "
+            f"{counted(merged.sum(), 'tagged bridge')} are unknown. Build the graph with "
+            "simplify=False."
         )
     length_m = np.where(merged, np.nan, 1000 * lengths_km(lines))
     return sorted_layer(spans.assign(length_m=length_m, geometry=lines))

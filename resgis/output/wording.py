@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from resgis.notes import counted
+
 UNKNOWN = "unknown"
 METRICS = {
     "ripw": "independent routes",
@@ -62,12 +64,6 @@ def percent(share: float | None) -> str:
     if 1e-9 < share < 0.01:
         return "under 1%"
     return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{share:z.0%}"
-
-
-def counted(figure: float | str, noun: str, plural: str = "") -> str:
-    """A count, or a figure already written out, with its noun."""
-    text = figure if isinstance(figure, str) else f"{figure:,.0f}"
-    return f"{text} {noun if text == '1' else plural or noun + 's'}"
 
 
 def hours(value: float) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from resgis.arrays import Ints
 from resgis.errors import InputError
-from resgis.notes import Notes, listing
+from resgis.notes import Notes, counted, listing
 from resgis.tables import limits
 from resgis.tables.header import Recognizer, find_header
 from resgis.tables.numerals import readings
@@ -70,15 +70,16 @@ def sheet_from_rows(
         if separator and len(cells) < width and any(header[len(cells) :]):
             if whole_rows:
                 raise InputError(
-                    f"{name}, row {number}: it has {len(cells)} cells and the header has {width}."
+                    f"{name}, row {number}: it has {counted(len(cells), 'cell')} and the header "
+                    f"has {width}."
                 )
             short.append(number)
         numbers.append(number)
         body.append(cells if len(cells) == width else [*cells, *[""] * width][:width])
     if short:
         notes.warn(
-            f"{name}: {len(short):,} rows are shorter than the header, and their last cells count "
-            f"as blank: rows {listing(short)}."
+            f"{name}: {counted(len(short), 'row is', 'rows are')} shorter than the header, and the "
+            f"missing cells count as blank: rows {listing(short)}."
         )
     if len(body) > 1 and _is_total(body):
         notes.assume(f"Row {numbers[-1]} of {name} is a total of the others, and is not read.")

@@ -10,8 +10,7 @@ from resgis.damage.thresholds import CLOSED
 from resgis.metrics.access import access_lost, minutes_to_facility, single_closures
 from resgis.metrics.sampled import spread
 from resgis.metrics.system import System
-from resgis.notes import listing
-from resgis.output.wording import counted
+from resgis.notes import counted, listing
 from resgis.workflow.assessment import Assessment, overlay
 from resgis.workflow.outcome import Outcome, Skipped
 

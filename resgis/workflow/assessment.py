@@ -14,7 +14,7 @@ from resgis.metrics.sampled import evaluate_samples
 from resgis.metrics.system import System
 from resgis.network.model import Network
 from resgis.network.sites import Sites
-from resgis.notes import Notes, Progress, listing
+from resgis.notes import Notes, Progress, counted, listing
 from resgis.parallel import Workers
 from resgis.study.schema import Study
 from resgis.workflow.earthquake import study_damage
@@ -118,6 +118,6 @@ def _planning_event(
         f"{len(candidates):,}, the one {which}."
     )
     if len(unknown) < len(known):
-        note += f" {len(known) - len(unknown):,} bridges have their damage from {table}."
+        note += f" The damage of {counted(len(known) - len(unknown), 'bridge')} is from {table}."
     source = "median-loss sample" if percentile == 50 else "percentile sample"
     return candidates[by_loss[round(percentile / 100 * (len(by_loss) - 1))]], source, note

@@ -7,8 +7,7 @@ from resgis.arrays import Floats, Ints
 from resgis.damage.scatter import normal_factors
 from resgis.damage.thresholds import STATES
 from resgis.metrics.sampled import spread
-from resgis.notes import listing
-from resgis.output.wording import counted
+from resgis.notes import counted, listing
 from resgis.parallel import stream
 from resgis.workflow.assessment import Assessment
 from resgis.workflow.outcome import Outcome

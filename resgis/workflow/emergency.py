@@ -9,7 +9,7 @@ from resgis.damage.thresholds import CLOSED
 from resgis.errors import InputError
 from resgis.metrics.sampled import spread
 from resgis.metrics.system import System
-from resgis.notes import listing
+from resgis.notes import counted, listing
 from resgis.stages.emergency.plan import (
     EmergencyPlan,
     Reconnection,
@@ -153,7 +153,8 @@ def _supplied(assessment: Assessment, own: Reconnection, plan: EmergencyPlan) ->
     left = _place_ids(assessment.system, own.unreachable & ~plan.unreachable)
     if left:
         assessment.notes.warn(
-            f"The supplied emergency schedule leaves {len(left):,} places cut off: {listing(left)}."
+            f"The supplied emergency schedule leaves {counted(len(left), 'place')} cut off: "
+            f"{listing(left)}."
         )
     return {
         "hours": None if left else own.hours,

@@ -8,7 +8,7 @@ import numpy as np
 from resgis.arrays import Floats, Ints
 from resgis.errors import InputError
 from resgis.metrics.sampled import spread
-from resgis.notes import listing
+from resgis.notes import counted, listing
 from resgis.stages.recovery.plan import RecoveryPlan, plan_recovery, score_recovery
 from resgis.stages.recovery.problem import Problem, Recovery
 from resgis.stages.recovery.samples import EARLY, Repairs, Scatter
@@ -118,8 +118,8 @@ def _own_schedule(
     missing = np.setdiff1d(np.flatnonzero(tables.needs_work), [job.bridge for job in own])
     if len(missing):
         raise InputError(
-            f"{section.schedule_file.name} leaves out {len(missing):,} bridges that are damaged in "
-            f"the planning event: {listing(tables.ids[b] for b in missing)}."
+            f"{section.schedule_file.name} leaves out {counted(len(missing), 'bridge')} damaged "
+            f"in the planning event: {listing(tables.ids[b] for b in missing)}."
         )
     return own
 

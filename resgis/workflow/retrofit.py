@@ -13,8 +13,7 @@ from resgis.errors import InputError
 from resgis.metrics.pathways import Pathways
 from resgis.metrics.sampled import spread
 from resgis.network.model import Network
-from resgis.notes import listing
-from resgis.output.wording import counted
+from resgis.notes import counted, listing
 from resgis.parallel import stream
 from resgis.stages.retrofit.front import RetrofitFront, best_of
 from resgis.stages.retrofit.plan import plan_retrofit, retrofit_upgrades

@@ -9,7 +9,7 @@ import numpy as np
 
 from resgis.arrays import Bools, Floats, Ints
 from resgis.errors import InputError
-from resgis.notes import Notes, listing
+from resgis.notes import Notes, counted, listing
 from resgis.stages.scheduling.crews import CrewCounts, Crews
 from resgis.stages.scheduling.repairs import Fixed, Repair
 from resgis.stages.scheduling.ticks import LONGEST, from_ticks, to_ticks
@@ -90,7 +90,9 @@ class WorkTables:
             order = np.lexsort((bridges, ranks))
             # A standing list may rank every bridge, whatever the earthquake does.
             if spared := int((ahead & ~self.needs_work[bridges]).sum()):
-                self.notes.assume(f"{spared:,} bridges in {table.name} need no work and get none.")
+                self.notes.assume(
+                    f"{table.name} lists {counted(spared, 'bridge')} needing no work; none is done."
+                )
             ahead &= self.needs_work[bridges]
             durations = to_ticks(self._usual(table, bridges, ahead))
             left = Crews.of(crews).left_by(fixed.starts, fixed.ends, int(to_ticks(now)))
@@ -140,8 +142,9 @@ class WorkTables:
     def _times(self, table: Table, bridges: Ints) -> tuple[Floats, Floats, Bools]:
         if len(spare := np.sort(bridges[~self.needs_work[bridges]])):
             self.notes.warn(
-                f"{table.name} has work on {len(spare):,} bridges that need none in the planning "
-                f"event, and it still takes a crew's time: {listing(self.ids[b] for b in spare)}."
+                f"{table.name} has work on {counted(len(spare), 'bridge')} needing none in the "
+                "planning event, and it still takes a crew's time: "
+                f"{listing(self.ids[b] for b in spare)}."
             )
         starts = table.numbers(self.start, minimum=0, maximum=LONGEST, required=True)
         ends = table.numbers(self.end, minimum=0, maximum=LONGEST)
@@ -181,13 +184,14 @@ class WorkTables:
             np.abs(ends - starts - self.durations[bridges]) > _SAME_LENGTH
         )
         for odd, what in (
-            (differs, "take another time than in the study"),
-            (starts < now, f"start before the present time of {now:g}"),
+            (differs, "the duration is not the study's"),
+            (starts < now, f"the start is before the present time of {now:g}"),
         ):
             if odd.any():
                 self.notes.warn(
-                    f"In {table.name}, {odd.sum():,} jobs {what}, so its score does not compare "
-                    f"with the plan's: {listing(self.ids[b] for b in np.sort(bridges[odd]))}."
+                    f"For {counted(odd.sum(), 'job')} in {table.name}, {what}, so its score does "
+                    "not compare with the plan's: "
+                    f"{listing(self.ids[b] for b in np.sort(bridges[odd]))}."
                 )
 
 

@@ -184,7 +184,7 @@ def test_without_a_hazard():
         ({"shaking": None, "retrofit": {"strength_factor": 2}}, r"needs a \[hazard\]"),
         ({"bridges": BRIDGES.assign(id="same")}, "unique"),
         ({"shaking": SHAKING[:3]}, "one row for each"),
-        ({"weights": [1, 2]}, "1 weights"),
+        ({"weights": [1, 2]}, "1 weight above"),
         ({"model": "gaussian"}, "uncertainty.model"),
     ],
 )

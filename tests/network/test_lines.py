@@ -94,7 +94,7 @@ def test_parts_heights_and_rows_without_a_line():
     network = read(gpd.GeoDataFrame({"id": [*"abc"]}, geometry=shapes, crs=4326), notes=notes)
     assert list(network.links["id"]) == ["a.1", "a.2"]
     assert network.links["length_km"].sum() == pytest.approx(3, rel=1e-3)
-    assert any("2 rows have no line" in text for text in notes.warnings)
+    assert any("2 rows are left out for having no line" in text for text in notes.warnings)
 
 
 def test_paths_are_left_out_and_classes_can_be_chosen():

@@ -102,7 +102,7 @@ def test_a_way_cut_by_the_edge_of_the_extract_gets_no_short_cut(read):
     notes = Notes()
     network = read(ROW, {1: road(1, 2, 99, 3, 4, 98)}, notes=notes)
     assert list(network.links["id"]) == ["1-2", "3-4"]
-    assert any("edge of the extract" in text for text in notes.warnings)
+    assert any("edge cuts off 1 way," in text for text in notes.warnings)
 
 
 def test_an_editors_new_and_deleted_ways(read):

@@ -32,7 +32,7 @@ def test_minutes_come_from_the_first_of_minutes_speed_and_class():
     )  # fmt: skip
     links = read(table, speeds_kmh={"motorway": 120}, notes=notes).links
     assert list(links["minutes"]) == pytest.approx([3, 10 / 1.609344, 5])
-    assert any("(1 links)" in text and "motorway 120" in text for text in notes.assumptions)
+    assert any("(1 link)" in text and "motorway 120" in text for text in notes.assumptions)
 
 
 def test_one_way_in_both_senses():

@@ -74,7 +74,10 @@ def test_a_supplied_schedule_with_other_durations_draws_a_warning(tmp_path):
     rows = "".join(f"{id_},{k},{k + 1}\n" for k, id_ in enumerate(DAMAGED))
     results = recovery(schedule_file=table(tmp_path, "id,start_day,end_day\n" + rows))
     assert results.summary["recovery"]["supplied"]["trt"] == len(DAMAGED)
-    assert any("8 jobs take another time" in line for line in results.summary["warnings"])
+    assert any(
+        "8 jobs in" in line and "the duration is not" in line
+        for line in results.summary["warnings"]
+    )
 
 
 def test_replanning_along_the_plan_keeps_its_score(planned, tmp_path):

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from resgis.output.wording import Money, counted, days, duration, number, percent, series
+from resgis.notes import counted
+from resgis.output.wording import Money, days, duration, number, percent, series
 
 
 @given(st.floats(1e-3, 1e15), st.integers(1, 3))

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 import resgis
 from resgis.cli.commands import app
+from resgis.cli.console import Console
 
 
 def command(*words):
@@ -194,3 +195,11 @@ def test_pathways_between_two_places(tmp_path):
     assert list(lines["length_km"]) == pytest.approx([1.2, 5.1, 5.8])
     assert list(lines["reliability"]) == pytest.approx([1, 0.8, 0.3])
     assert command("pathways", tmp_path, "b", "z").exit_code == 2
+
+
+@pytest.mark.parametrize(
+    ("count", "last"), [(9, "Warning: 8"), (10, "The report lists 2 more warnings.")]
+)
+def test_a_last_warning_is_shown_rather_than_counted(count, last, capsys):
+    Console().done([], [str(k) for k in range(count)], Path(), brief=True)
+    assert capsys.readouterr().err.splitlines()[-1] == last

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from resgis.notes import counted
 from resgis.output import plans
 from resgis.output.findings.finding import Finding, affected, estimate, likely_range, margin
 from resgis.output.results import Results
-from resgis.output.wording import Money, counted, known, level, number, percent, series
+from resgis.output.wording import Money, known, level, number, percent, series
 
 _QUESTION = "What does the earthquake do?"
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from resgis.notes import counted
 from resgis.output import plans
 from resgis.output.results import Results
-from resgis.output.wording import Z_95, counted, known, number, series
+from resgis.output.wording import Z_95, known, number, series
 
 Spread = Mapping[str, float]
 

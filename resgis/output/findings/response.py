@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from resgis.notes import counted
 from resgis.output import plans
 from resgis.output.findings.earthquake import is_inspected
 from resgis.output.findings.finding import Finding, affected, first_few, likely_range
 from resgis.output.results import Results
-from resgis.output.wording import counted, days, duration, hours, number, percent, rounded, series
+from resgis.output.wording import days, duration, hours, number, percent, rounded, series
 
 EMERGENCY_QUESTION = "What should be reopened first?"
 RECOVERY_QUESTION = "How long does recovery take?"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from resgis.notes import counted
 from resgis.output import plans
 from resgis.output.findings.earthquake import is_inspected
 from resgis.output.findings.finding import Finding, first_few, margin
@@ -12,7 +13,6 @@ from resgis.output.wording import (
     METRICS,
     Z_95,
     Money,
-    counted,
     known,
     level,
     number,
